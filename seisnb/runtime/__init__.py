@@ -1,0 +1,1 @@
+"""Private services that every layer may use: compilation, machine limits and progress."""
