@@ -1,1 +1,5 @@
-__all__: list[str] = []
+"""Waveforms, events, stations and picks: reading and storing them."""
+
+from seisnb.data.tables import read_events, read_picks, read_stations
+
+__all__ = ["read_events", "read_picks", "read_stations"]
