@@ -1,0 +1,166 @@
+"""Flat-layered Earth models."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import dask.array as da
+import numpy as np
+import pandas as pd
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from seisnb.earth.medium import describe_material, grid_axis, impossible_values, make_medium
+from seisnb.runtime.limits import usable_memory
+
+
+class LayeredModel:
+    """Uniform layers over a half-space.
+
+    ``top`` is the depth of each layer's top (km, increasing), and the last layer is the half-space.
+    Speeds are in km/s and density in g/cm³; ``vs = 0`` is a fluid. A single number serves every
+    layer. With ``qp`` and ``qs``, the speeds and Q hold at ``reference_frequency`` (Hz), and
+    ``Q(f) = Q (f / reference_frequency) ** q_exponent``.
+    """
+
+    def __init__(
+        self,
+        top: ArrayLike,
+        vp: ArrayLike,
+        vs: ArrayLike,
+        density: ArrayLike,
+        *,
+        qp: ArrayLike | None = None,
+        qs: ArrayLike | None = None,
+        reference_frequency: float = 1.0,
+        q_exponent: float = 0.0,
+    ) -> None:
+        self.top = _per_layer("top", top, np.size(top))
+        count = self.top.size
+        if count == 0 or not np.isfinite(self.top).all() or (np.diff(self.top) <= 0).any():
+            raise ValueError(f"top must list increasing depths in km, not {self.top.tolist()}.")
+        if (qp is None) != (qs is None):
+            raise ValueError("Give both qp and qs, or neither. inf means no loss.")
+        check_q_law(reference_frequency, q_exponent)
+        self.vp, self.vs = _per_layer("vp", vp, count), _per_layer("vs", vs, count)
+        self.density = _per_layer("density", density, count)
+        self.qp = None if qp is None else _per_layer("qp", qp, count)
+        self.qs = None if qs is None else _per_layer("qs", qs, count)
+        self.reference_frequency, self.q_exponent = float(reference_frequency), float(q_exponent)
+        for broken, rule in impossible_values(self._properties):
+            if broken.any():
+                layer = int(np.argmax(broken))
+                raise ValueError(
+                    f"Layer {layer + 1}, from {self.top[layer]:g} km, has "
+                    f"{describe_material(self._properties, layer)}: {rule}."
+                )
+
+    @property
+    def _properties(self) -> dict[str, np.ndarray]:
+        named = {name: getattr(self, name) for name in ("vp", "vs", "density", "qp", "qs")}
+        return {name: values for name, values in named.items() if values is not None}
+
+    @property
+    def _q_law(self) -> dict[str, float]:
+        return {"reference_frequency": self.reference_frequency, "q_exponent": self.q_exponent}
+
+    def replace(self, **changes: Any) -> "LayeredModel":
+        """A copy with some arguments changed, such as ``model.replace(qp=400, qs=200)``."""
+        return LayeredModel(**{"top": self.top, **self._properties, **self._q_law, **changes})
+
+    def to_dataframe(self) -> pd.DataFrame:
+        """One row per layer."""
+        return pd.DataFrame({"top": self.top, **self._properties})
+
+    def __repr__(self) -> str:
+        return f"LayeredModel\n{self.to_dataframe().to_string(index=False)}"
+
+    def to_grid(
+        self,
+        *,
+        x: tuple[float, float],
+        z: tuple[float, float],
+        spacing: float,
+        y: tuple[float, float] | None = None,
+        chunks: Mapping[str, int] | None = None,
+    ) -> xr.Dataset:
+        """The model as a medium with nodes ``spacing`` km apart; ``y`` makes it 3-D.
+
+        Each node holds the average over its own cell, so an interface between nodes keeps its
+        depth. The first layer continues upward. The medium is lazy if ``chunks`` is given, such as
+        ``{"x": 500}``, or if it would fill over a quarter of the free memory.
+        """
+        extents = {"x": x, "z": z} if y is None else {"x": x, "y": y, "z": z}
+        axes = {name: grid_axis(name, extent, spacing) for name, extent in extents.items()}
+        shape = tuple(nodes.size for nodes in axes.values())
+        profiles = average_layers(self.top, self._properties, axes["z"])
+        lazy = chunks is not None or 4.0 * len(profiles) * np.prod(shape, dtype=float) > (
+            usable_memory() / 4
+        )
+        sizes = [(chunks or {}).get(name, -1 if chunks or name == "z" else "auto") for name in axes]
+        properties = {}
+        for name, profile in profiles.items():
+            if lazy:
+                properties[name] = da.zeros(shape, chunks=tuple(sizes), dtype=np.float32) + profile
+            else:
+                properties[name] = np.broadcast_to(profile, shape).copy()
+        return make_medium(properties, axes, self._q_law if self.qp is not None else {})
+
+
+def check_q_law(reference_frequency: float, q_exponent: float) -> None:
+    if not (np.isfinite(reference_frequency) and reference_frequency > 0):
+        raise ValueError(f"reference_frequency must be positive, in Hz, not {reference_frequency}.")
+    if not 0 <= q_exponent < 1:
+        raise ValueError(f"q_exponent must be at least 0 and under 1, not {q_exponent}.")
+
+
+def _per_layer(name: str, values: ArrayLike, count: int) -> np.ndarray:
+    array = np.array(values, float)
+    if array.ndim > 1 or (array.ndim == 1 and array.size != count):
+        raise ValueError(f"{name} has {array.size} values for {count} layers. Give one per layer.")
+    return np.broadcast_to(array, count)  # read-only, so that a checked model stays valid
+
+
+def average_layers(
+    top: np.ndarray, properties: Mapping[str, np.ndarray], z: np.ndarray
+) -> dict[str, np.ndarray]:
+    """Average layers over the cell around each node of ``z``, as float32 of shape (..., z).
+
+    ``top`` and the properties have shape (..., layer), so that they may vary sideways. Density is
+    averaged as it is and the moduli by their reciprocals, as a wave crossing the layers feels them.
+    """
+    half = (z[1] - z[0]) / 2
+    upper, lower = np.maximum(z - half, z[0]), z + half
+    count = top.shape[-1]
+    sums: dict[str, Any] = dict.fromkeys(properties, 0.0)
+    fluid: Any = False
+    for layer in range(count):
+        start = top[..., layer, None] if layer else -np.inf
+        end = top[..., layer + 1, None] if layer + 1 < count else np.inf
+        share = (np.minimum(lower, end) - np.maximum(upper, start)) / (lower - upper)
+        share = np.where(share > 1e-6, share, 0)
+        value = {name: values[..., layer, None] for name, values in properties.items()}
+        fluid = fluid | ((share > 0) & (value["vs"] == 0))
+        sums["density"] = sums["density"] + share * value["density"]
+        for speed, q in (("vp", "qp"), ("vs", "qs")):
+            solid = value[speed] > 0
+            compliance = share / (value["density"] * np.where(solid, value[speed], 1) ** 2)
+            sums[speed] = sums[speed] + compliance
+            if q in value:
+                sums[q] = sums[q] + compliance / np.where(solid, value[q], np.inf)
+    averaged = {"density": sums["density"]}
+    for speed, q in (("vp", "qp"), ("vs", "qs")):
+        averaged[speed] = 1 / np.sqrt(sums[speed] * sums["density"])
+        if q in sums:
+            with np.errstate(divide="ignore"):
+                averaged[q] = sums[speed] / sums[q]
+    averaged["vs"] = np.where(fluid, 0, averaged["vs"])
+    return {name: averaged[name].astype(np.float32) for name in properties}
+
+
+# Xie, Ge & Lay (2005), Table 1.
+EASTERN_KAZAKH = LayeredModel(
+    top=[0, 1, 5, 10, 15, 25, 30, 45, 47.5],
+    vp=[5.05, 5.66, 5.55, 6.01, 6.29, 6.65, 6.89, 7.59, 8.33],
+    vs=[2.91, 3.21, 3.17, 3.41, 3.55, 3.73, 3.85, 4.20, 4.57],
+    density=[2.7, 2.7, 2.7, 2.7, 2.9, 2.9, 2.9, 3.0, 3.3],
+)

@@ -1,0 +1,67 @@
+"""Point sources. Axes are x north, y east and z down."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from seisnb.earth.wavelets import Wavelet
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Source:
+    """A force or a moment tensor at a point, scaled in time by a wavelet.
+
+    Give the position in km as ``x``, ``y`` and either ``z`` or ``depth`` below the local surface.
+    ``force`` is (fx, fy, fz) in N and ``moment_tensor`` is 3 x 3 in N m, with z down. In 2-D the
+    source is a line along y, and both are per metre of that line.
+    """
+
+    x: float
+    y: float = 0.0
+    z: float | None = None
+    depth: float | None = None
+    moment_tensor: ArrayLike | None = None
+    force: ArrayLike | None = None
+    wavelet: Wavelet
+
+    def __post_init__(self) -> None:
+        if (self.z is None) == (self.depth is None):
+            raise ValueError("Give the source either z or its depth below the surface, in km.")
+        position = [self.x, self.y, self.depth if self.z is None else self.z]
+        if not np.isfinite(np.array(position, float)).all():
+            raise ValueError(f"The source's position must be finite, not {position}.")
+        if not isinstance(self.wavelet, Wavelet):
+            raise TypeError(
+                f"wavelet is a {type(self.wavelet).__name__}. Pass one such as "
+                "Ricker(frequency=2, delay=0.6), or SampledWavelet(values, interval) for samples."
+            )
+        if self.moment_tensor is None and self.force is None:
+            raise ValueError("Give the source a moment_tensor (3 x 3, N m) or a force (3, N).")
+        if self.force is not None:
+            object.__setattr__(self, "force", _finite_array("force", self.force, (3,)))
+        if self.moment_tensor is not None:
+            tensor = _finite_array("moment_tensor", self.moment_tensor, (3, 3))
+            if not np.allclose(tensor, tensor.T, rtol=0, atol=1e-6 * np.abs(tensor).max()):
+                raise ValueError(f"moment_tensor must be symmetric, but it is {tensor.tolist()}.")
+            object.__setattr__(self, "moment_tensor", tensor)
+
+
+def _finite_array(name: str, values: ArrayLike, shape: tuple[int, ...]) -> np.ndarray:
+    array = np.array(values, float)
+    if array.shape != shape or not np.isfinite(array).all():
+        raise ValueError(
+            f"{name} must hold finite numbers in shape {shape}, for x, y and z even in 2-D; "
+            f"it is {array.tolist()}."
+        )
+    return array
+
+
+def double_couple(strike: float, dip: float, rake: float, moment: float = 1.0) -> np.ndarray:
+    """The 3 x 3 moment tensor of slip on a fault: angles in degrees, ``moment`` in N m."""
+    strike, dip, rake = np.radians([strike, dip, rake])
+    along = np.array([np.cos(strike), np.sin(strike), 0])
+    up_dip = np.array([np.sin(strike) * np.cos(dip), -np.cos(strike) * np.cos(dip), -np.sin(dip)])
+    normal = np.cross(along, up_dip)
+    slip = np.cos(rake) * along + np.sin(rake) * up_dip
+    return moment * (np.outer(normal, slip) + np.outer(slip, normal))
