@@ -1,0 +1,48 @@
+"""What every chapter sets up in its first cell."""
+
+import os
+from pathlib import Path
+from typing import TypeVar
+
+from seisnb.chapters.claims import Claims
+
+SIZES = ("demo", "full")
+SIZE_VARIABLE = "SEISNB_SIZE"
+
+T = TypeVar("T")
+
+
+def check_size(size: str) -> str:
+    if size not in SIZES:
+        raise ValueError(f"There is no size {size!r}. Choose from {', '.join(SIZES)}.")
+    return size
+
+
+class Chapter:
+    """A chapter's size, its folder for stored work, and its `claims`. Applies the figure style.
+
+    ``size`` is ``"demo"`` or ``"full"``. By default it is what ``seisnb run --size`` asked for,
+    and demo in JupyterLab.
+    """
+
+    def __init__(self, name: str, *, size: str | None = None) -> None:
+        from seisnb.plot.style import use_style
+
+        self.name = name
+        self.size = check_size(size or os.environ.get(SIZE_VARIABLE) or "demo")
+        self.claims = Claims()
+        use_style()
+
+    def by_size(self, *, demo: T, full: T) -> T:
+        """The value that goes with this run's size."""
+        return full if self.size == "full" else demo
+
+    @property
+    def work(self) -> Path:
+        """A folder that outlives the kernel, for stores that let a long run resume."""
+        folder = Path.cwd() / "work" / self.name / self.size
+        folder.mkdir(parents=True, exist_ok=True)
+        return folder
+
+    def __repr__(self) -> str:
+        return f"Chapter({self.name!r}, size={self.size!r})"

@@ -1,0 +1,83 @@
+import json
+import os
+
+import nbformat
+import pytest
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+
+from seisnb import chapters, cli
+from seisnb.chapters import runner
+
+GOOD = """
+import os, ipywidgets, seisnb as sn
+chapter = sn.chapters.Chapter("good")
+assert os.path.isfile(os.environ["SEISNB_DATA_DIR"] + "/present")
+chapter.claims.compare("Size", source="s", published=2, computed=chapter.by_size(demo=1, full=2),
+                       tolerance=0, evidence="analytic")
+chapter.claims.bound("<b>Wrong</b>", source="s", computed=1, above=2, evidence="analytic")
+class Dial(ipywidgets.VBox):
+    def figure(self):
+        return sn.plot.subplots()[0]
+Dial()
+"""
+
+
+def write_notebook(path, *sources):
+    cells = [new_markdown_cell(r"Decay $e^{-\gamma t}$"), *map(new_code_cell, sources)]
+    nbformat.write(new_notebook(cells=cells), path)
+
+
+def test_a_run_writes_an_offline_report_and_outlasts_a_failing_chapter(
+    tmp_path, monkeypatch, capsys
+):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("SEISNB_DATA_DIR", "mirror")
+    for stale in ("mirror/present", "out/bad/claims.json"):
+        (tmp_path / stale).parent.mkdir(parents=True)
+        (tmp_path / stale).touch()
+    write_notebook("good.ipynb", GOOD, "chapter.claims")
+    write_notebook("bad.ipynb", "1 / 0")
+
+    assert cli.main(["run", "bad.ipynb", "good.ipynb", "--size", "full", "--out", "out"]) == 1
+
+    printed = capsys.readouterr()
+    assert "bad stopped at ZeroDivisionError" in printed.err
+    assert "ZeroDivisionError" in (tmp_path / "out/bad/report.html").read_text()
+    assert not (tmp_path / "out/bad/claims.json").exists()
+    assert str(tmp_path / "out/good/report.html") in printed.out
+    claims = json.loads((tmp_path / "out/good/claims.json").read_text())
+    assert [claim["verdict"] for claim in claims] == ["agrees", "differs"]
+    report = (tmp_path / "out/good/report.html").read_text()
+    assert report.count("data:image/png") == 1
+    assert "<math" in report
+    assert "<script" not in report
+    assert "<b>Wrong" not in report
+
+
+def test_an_unknown_chapter_lists_the_choices(capsys):
+    assert cli.main(["run", "99"]) == 1
+    assert "00-start" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("name", ["0", "00", "start", "00-start"])
+def test_a_chapter_is_found_by_number_or_title(name):
+    assert runner.find(name).name == "00-start.ipynb"
+
+
+def test_lab_copies_the_chapters_and_never_overwrites(tmp_path, monkeypatch):
+    started = []
+    monkeypatch.setattr(os, "execve", lambda _, command, env: started.append(command))
+    (tmp_path / "00-start.ipynb").write_text("mine")
+    cli.main(["lab", str(tmp_path), "--no-browser"])
+    assert (tmp_path / "00-start.ipynb").read_text() == "mine"
+    assert sorted(path.stem for path in tmp_path.iterdir()) == chapters.available()
+    assert started[0][-2:] == [f"--ServerApp.root_dir={tmp_path}", "--no-browser"]
+
+
+@pytest.mark.parametrize("name", chapters.available())
+def test_chapters_are_valid_hold_no_outputs_and_show_their_claims(name):
+    notebook = nbformat.read(runner.find(name), as_version=4)
+    nbformat.validate(notebook)
+    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    assert not any(cell.outputs or cell.execution_count for cell in code)
+    assert any(cell.source.rstrip().endswith("claims") for cell in code)
