@@ -1,5 +1,6 @@
 """Waveforms, events, stations and picks: reading and storing them."""
 
+from seisnb.data.edits import Edits
 from seisnb.data.tables import read_events, read_picks, read_stations
 
-__all__ = ["read_events", "read_picks", "read_stations"]
+__all__ = ["Edits", "read_events", "read_picks", "read_stations"]

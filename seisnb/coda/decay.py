@@ -1,0 +1,207 @@
+"""Coda decay read both ways: chi = gamma + pi qe f, and Qc = Q0 f^eta."""
+
+import os
+import warnings
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from seisnb.coda.regression import fit_line
+from seisnb.coda.slopes import STATUS_TEXT, SlopeFitter, Status
+from seisnb.coda.windows import Window, apply_edits, window_times
+from seisnb.data.edits import Edits, existing_edits
+from seisnb.signal.blocks import map_records, record_column, sample_interval
+from seisnb.signal.envelopes import Selection
+from seisnb.signal.filterbank import Bands
+
+DEFAULT_FREQUENCIES = (0.75, 1.5, 3.0, 6.0)
+_FASTEST_P = 8.3  # km/s; noise is measured before anything this fast arrives
+_RATES = ("chi", "chi_error", "chi_corrected", "gamma", "gamma_error", "gamma_corrected")
+_UNITS = dict.fromkeys(_RATES, "1/s") | {"centroid": "Hz"}
+_UNITS |= dict.fromkeys(("window_start", "window_end", "lapse_time"), "s")
+
+
+class NoNoiseWarning(UserWarning):
+    """Some records were measured without a noise estimate."""
+
+
+def measure_decay(
+    waves: xr.DataArray,
+    frequencies: ArrayLike = DEFAULT_FREQUENCIES,
+    *,
+    component: str | Sequence[str] | None = None,
+    window: str | Window = "lg",
+    min_snr: float | None = 1.5,
+    correct_noise: bool = True,
+    spreading: float = 1.0,
+    octaves: float = 1.0,
+    smoothing: float = 2.0,
+    use_centroids: bool = False,
+    edits: Edits | str | os.PathLike[str] | None = None,
+) -> xr.Dataset:
+    """Measure how fast each record's coda decays in each band, and fit both models to that.
+
+    Parameters
+    ----------
+    frequencies, component, octaves, smoothing
+        The envelopes, as in `seisnb.signal.band_envelopes`.
+    window
+        ``"lg"``, ``"twice-s"``, or ``(start, end)`` in seconds after origin, each a number or one
+        per record. `lg_window` and `twice_s_window` make such pairs.
+    min_snr
+        Drop a band whose amplitude in the window's last quarter is less than this many times
+        the noise before P. None or 0 turns the gate off.
+    correct_noise
+        Fit the decay on top of the noise floor, which otherwise flattens it.
+    spreading
+        The exponent beta0 of the reference spreading t^-beta0. It affects ``qc``, ``q0``, ``eta``
+        and the corrected values, but not ``chi``, ``gamma`` or ``qe``.
+    use_centroids
+        Fit against each band's measured mean frequency instead of its centre. Strong attenuation
+        tilts the spectrum inside a wide band, which otherwise makes ``qe`` too small.
+    edits
+        A file of edits saved by the widgets. Its windows replace ``window``, and the records
+        that it rejects are not measured.
+
+    Returns
+    -------
+    Per band: ``chi`` = -d ln A / dt (1/s, positive for decay), ``chi_corrected``, ``qc``,
+    ``amplitude`` at the window's start, ``noise``, ``snr`` and ``band_status``. Per record:
+    ``gamma`` (1/s), ``qe``, ``gamma_corrected``, ``beta``, ``q0``, ``eta``, the window, its
+    ``lapse_time`` and ``status``. A name ending in ``_error`` is one standard deviation. What
+    could not be measured is NaN, and the status says why.
+    """
+    bands = Bands.checked(frequencies, octaves, smoothing)
+    min_snr = min_snr or 0.0
+    if not min_snr >= 0:
+        raise ValueError(f"min_snr must be positive, or None for no gate; got {min_snr}.")
+    selection = Selection.of(waves, component)
+    whole = selection.waves
+    if not whole.sizes["record"]:
+        raise ValueError("These waveforms hold no records; widen the selection.")
+    times, rejected = window_times(whole, window), np.zeros(whole.sizes["record"], bool)
+    if edits is not None:
+        times, rejected = apply_edits(whole, times, existing_edits(edits))
+
+    fitter = SlopeFitter(
+        bands, sample_interval(whole), selection.groups, min_snr, correct_noise, use_centroids
+    )
+    first_time = whole["time"].values[0] + record_column(whole, "time_offset", 0)
+    columns = {
+        "window": times - first_time[:, None],
+        "noise_end": np.nan_to_num(record_column(whole, "distance", 0)) / _FASTEST_P - first_time,
+        "rate": np.nan_to_num(record_column(whole, "sampling_rate", np.nan), nan=np.inf),
+        "rejected": rejected,
+    }
+    values = map_records(fitter, whole, columns, "Coda decay")
+    if min_snr or correct_noise:
+        _warn_of_missing_noise(values)
+    frequency = values["centroid"] if use_centroids else np.array(bands.centres)
+    if not use_centroids:
+        del values["centroid"]
+    values |= _both_readings(values, frequency, times, spreading)
+    values |= _status_text(values["band_status"])
+
+    units = _UNITS | dict.fromkeys(("amplitude", "noise"), waves.attrs.get("units", ""))
+    dims = ("record", "component", "frequency")
+    return xr.Dataset(
+        {name: (dims[: a.ndim], a, {"units": units.get(name, "1")}) for name, a in values.items()},
+        coords=selection.coords(bands),
+        attrs={
+            "window": window if isinstance(window, str) else "given",
+            "min_snr": min_snr,
+            "correct_noise": int(correct_noise),
+            "spreading": spreading,
+            "octaves": octaves,
+            "smoothing": smoothing,
+            "use_centroids": int(use_centroids),
+        },
+    ).squeeze(selection.dropped)
+
+
+def decay_table(decay: xr.Dataset) -> pd.DataFrame:
+    """The per-record values of `measure_decay`: one row per record, or record and component."""
+    labels = [name for name in ("event", "station", "distance") if name in decay.coords]
+    scalars = decay.drop_dims("frequency")
+    if not scalars.dims:
+        scalars = scalars.expand_dims("record")
+    names = ["status", *(name for name in scalars.data_vars if name != "status")]
+    return scalars.to_dataframe()[labels + names]
+
+
+def fitted_envelopes(decay: xr.Dataset, *, points: int = 50) -> xr.DataArray:
+    """The curves that `measure_decay` fitted, noise floor included, across each window.
+
+    The coordinate ``time`` is in seconds after origin.
+    """
+    along = xr.DataArray(np.linspace(0, 1, points), dims="point")
+    elapsed = (decay["window_end"] - decay["window_start"]) * along
+    floor = decay["noise"].fillna(0) * decay.attrs["correct_noise"]
+    fitted = ((decay["amplitude"] * np.exp(-decay["chi"] * elapsed)) ** 2 + floor**2) ** 0.5
+    fitted.attrs = dict(decay["amplitude"].attrs)
+    return fitted.assign_coords(time=(decay["window_start"] + elapsed).variable)
+
+
+def _both_readings(
+    values: dict[str, np.ndarray], frequency: np.ndarray, times: np.ndarray, spreading: float
+) -> dict[str, np.ndarray]:
+    chi, chi_error = values["chi"], values["chi_error"]
+    lapse = _lapse_time(times)
+    reference = (spreading / lapse if spreading else np.zeros_like(lapse))[:, None]
+    linear = fit_line(np.pi * frequency, chi, chi_error)
+    corrected = chi - reference[..., None]
+    decaying = np.where(corrected > 0, corrected, np.nan)
+    qc = np.pi * frequency / decaying
+    power_law = fit_line(np.log(frequency), np.log(qc), chi_error / decaying)
+    q0 = np.exp(power_law.intercept)
+    return {
+        "gamma": linear.intercept,
+        "gamma_error": linear.intercept_error,
+        "qe": linear.slope,
+        "qe_error": linear.slope_error,
+        "chi_corrected": corrected,
+        "gamma_corrected": linear.intercept - reference,
+        "beta": linear.intercept * lapse[:, None],
+        "beta_error": linear.intercept_error * lapse[:, None],
+        "qc": qc,
+        "qc_error": qc * chi_error / decaying,
+        "q0": q0,
+        "q0_error": q0 * power_law.intercept_error,
+        "eta": power_law.slope,
+        "eta_error": power_law.slope_error,
+        "window_start": times[:, 0],
+        "window_end": times[:, 1],
+        "lapse_time": lapse,
+    }
+
+
+def _lapse_time(times: np.ndarray) -> np.ndarray:
+    """1/<1/t>, where <1/t> is the least-squares slope of ln t across the window.
+
+    That is the average by which a factor t^-beta changes a fitted slope.
+    """
+    nodes, weights = np.polynomial.legendre.leggauss(16)
+    start = np.where(times[:, :1] >= 0, times[:, :1], np.nan)
+    t = start + (times[:, 1:] - start) * (nodes + 1) / 2
+    return 1 / (0.75 * weights * (1 - nodes**2) / t).sum(axis=1)
+
+
+def _status_text(band_status: np.ndarray) -> dict[str, np.ndarray]:
+    measured = (band_status == Status.OK).sum(axis=-1)
+    status = np.where(measured == 1, Status.TOO_FEW_BANDS, band_status.min(axis=-1))
+    return {"band_status": STATUS_TEXT[band_status], "status": STATUS_TEXT[status]}
+
+
+def _warn_of_missing_noise(values: dict[str, np.ndarray]) -> None:
+    unchecked = (np.isfinite(values["chi"]) & np.isnan(values["noise"])).any(axis=(1, 2))
+    if unchecked.any():
+        warnings.warn(
+            f"{unchecked.sum()} of {unchecked.size} records have too little data before P to "
+            "measure the noise in some bands. Those bands (snr is NaN) are neither gated nor "
+            "corrected. Start the records earlier, or pass min_snr=None and correct_noise=False.",
+            NoNoiseWarning,
+            stacklevel=3,
+        )

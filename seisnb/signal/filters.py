@@ -1,0 +1,119 @@
+"""Butterworth filters that keep missing samples missing."""
+
+import numpy as np
+import xarray as xr
+from scipy import signal
+
+from seisnb.runtime.jit import kernel
+from seisnb.signal.blocks import sample_interval
+
+_SETTLING_CYCLES = 6
+
+
+def bandpass(
+    waves: xr.DataArray,
+    low: float | None,
+    high: float | None,
+    *,
+    order: int = 4,
+    zero_phase: bool = True,
+) -> xr.DataArray:
+    """Filter waveforms between the corners ``low`` and ``high`` (Hz). Lazy input stays lazy.
+
+    A corner of None makes a low-pass or a high-pass. The zero-phase filter runs forwards and
+    backwards, so it halves the amplitude at a corner and leaks ahead of an onset; pick on the
+    causal one. Missing samples stay NaN. A record whose own Nyquist frequency is at or below
+    ``low`` becomes NaN.
+    """
+    rate = 1 / sample_interval(waves)
+    sections = butterworth(rate, low, high, order)
+    slowest = min(low or np.inf, (high or np.inf) - (low or 0))
+    pad = min(int(_SETTLING_CYCLES * rate / slowest) + 1, 2 * waves.sizes["time"])
+    filtered = xr.apply_ufunc(
+        _filter_rows,
+        waves if waves.chunks is None else waves.chunk(time=-1),
+        kwargs={"sections": sections, "pad": pad, "zero_phase": zero_phase, "add_mean": not low},
+        input_core_dims=[["time"]],
+        output_core_dims=[["time"]],
+        dask="parallelized",
+        output_dtypes=[np.float32],
+        keep_attrs=True,
+    ).transpose(*waves.dims)
+    if low and "sampling_rate" in waves.coords:
+        too_slow = waves["sampling_rate"] / 2 <= low
+        if too_slow.any():
+            return filtered.where(~too_slow)
+    return filtered
+
+
+def butterworth(rate: float, low: float | None, high: float | None, order: int = 4) -> np.ndarray:
+    """Second-order sections of a digital Butterworth filter."""
+    corners = [corner for corner in (low, high) if corner is not None]
+    limits = [0, *corners, rate / 2]
+    if not corners or not np.all(np.diff(limits) > 0):
+        raise ValueError(
+            f"Filter corners must satisfy 0 < low < high < {rate / 2:g} Hz (the Nyquist "
+            f"frequency), and only one may be None; got low={low}, high={high}."
+        )
+    if len(corners) == 2:
+        return signal.butter(order, corners, "bandpass", fs=rate, output="sos")
+    kind = "highpass" if high is None else "lowpass"
+    return signal.butter(order, corners[0], kind, fs=rate, output="sos")
+
+
+def _filter_rows(
+    samples: np.ndarray, sections: np.ndarray, pad: int, zero_phase: bool, add_mean: bool
+) -> np.ndarray:
+    count = samples.shape[-1]
+    rows = np.array(samples, dtype=np.float32).reshape(-1, count)
+    extended, means = bridge_gaps(rows, pad, pad, count + 2 * pad)
+    for row, whole, mean in zip(rows, extended, means, strict=True):
+        filtered = signal.sosfilt(sections, whole)
+        if zero_phase:
+            filtered = signal.sosfilt(sections, filtered[::-1])[::-1]
+        kept = filtered[pad : pad + count] + (mean if add_mean else 0)
+        row[:] = np.where(np.isfinite(row), kept, np.nan)
+    return rows.reshape(samples.shape)
+
+
+@kernel
+def bridge_gaps(
+    rows: np.ndarray, reach: int, lead: int, length: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Demeaned rows without NaN, placed ``lead`` samples into ``length``; and the means.
+
+    Each run of samples is continued into its surroundings by its point reflection, faded over
+    ``reach`` samples. A plain cut would make a step, which rings in every band.
+    """
+    count = rows.shape[1]
+    out = np.zeros((rows.shape[0], length), np.float32)
+    means = np.zeros(rows.shape[0])
+    for r in range(rows.shape[0]):
+        row, target = rows[r], out[r]
+        total, present = 0.0, 0
+        for value in row:
+            if np.isfinite(value):
+                total += value
+                present += 1
+        mean = means[r] = total / max(present, 1)
+        i = 0
+        while i < count:
+            first = i
+            while i < count and np.isfinite(row[i]):
+                target[lead + i] = row[i] - mean
+                i += 1
+            if i == first:
+                i += 1
+                continue
+            for edge, way in ((first, -1), (i - 1, 1)):
+                span = min(reach, i - 1 - first)
+                for k in range(1, span + 1):
+                    j = edge + way * k
+                    if not 0 <= lead + j < length or (0 <= j < count and np.isfinite(row[j])):
+                        span = k - 1
+                        break
+                for k in range(1, span + 1):
+                    fade = 0.5 + 0.5 * np.cos(np.pi * k / (span + 1))
+                    mirrored = 2.0 * row[edge] - row[edge - way * k] - mean
+                    target[lead + edge + way * k] += fade * mirrored
+    return out, means
