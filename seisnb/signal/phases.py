@@ -1,0 +1,139 @@
+"""Time windows of regional phases, from group velocities or picks, and cutting them out."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from seisnb.data.edits import Edits, existing_edits
+from seisnb.data.edits_records import windows_of
+from seisnb.signal.arrivals import earliest, slant_distance, travel_times
+from seisnb.signal.blocks import record_column, record_coords, with_all_dims
+
+GROUP_VELOCITIES = {"Pn": (8.0, 6.4), "Pg": (6.3, 5.0), "Sn": (4.6, 3.8), "Lg": (3.6, 3.0)}
+CODA_VELOCITY = 2.6
+TAPER = 0.05  # of a window's length, at each end
+
+_FASTEST_P = 8.3
+_NOISE_GAP = 1.0
+_PHASES = ("noise", "P", "Pn", "Pg", "S", "Sn", "Sg", "Lg", "coda")
+
+
+def phase_windows(
+    waves: xr.DataArray,
+    phases: Sequence[str] = ("noise", "Pn", "Pg", "Sn", "Lg", "coda"),
+    *,
+    picks: pd.DataFrame | None = None,
+    edits: Edits | str | None = None,
+    velocities: Mapping[str, tuple[float, float]] | None = None,
+    crossover: float = 150.0,
+    min_duration: float = 3.0,
+    noise_duration: float = 20.0,
+    coda_duration: float = 45.0,
+) -> xr.Dataset:
+    """``start`` and ``end`` (s after origin) over ``(record, phase)``, and the ``basis`` of each.
+
+    A direct phase spans two group velocities (km/s) over the distance from the hypocentre: Pn
+    8.0-6.4, Pg 6.3-5.0, Sn 4.6-3.8 and Lg, also called Sg, 3.6-3.0, unless ``velocities`` says
+    otherwise. It lasts at least ``min_duration`` (s), but ends where the next one starts. A pick
+    moves the window to start just before it. Nearer than ``crossover`` (km), unpicked Pn and Sn
+    are NaN. ``"P"`` and ``"S"``, as picks or as windows, mean Pg and Lg there, and Pn and Sn
+    beyond. The noise ends 1 s before P, and the coda starts at 2.6 km/s. The picks and coda
+    windows saved in ``edits`` take precedence.
+    """
+    waves = with_all_dims(waves)
+    phases = [phases] if isinstance(phases, str) else list(phases)
+    if not phases or not set(phases) <= set(_PHASES):
+        raise ValueError(f"There are no windows for {phases}. Choose from {', '.join(_PHASES)}.")
+    if not min(min_duration, noise_duration, coda_duration) > 0:
+        raise ValueError("min_duration, noise_duration and coda_duration must be positive seconds.")
+    saved = None if edits is None else existing_edits(edits)
+    if saved is not None:
+        picks = saved.picks(amending=picks)
+    distance = slant_distance(waves)
+    if picks is None and not np.isfinite(distance).any():
+        raise ValueError(
+            "These records have no distances. Open them with events= and stations=, or pass picks."
+        )
+    far = distance >= crossover
+    picked = _picked_onsets(waves, picks, far)
+    spans = _direct_windows(distance, far, picked, _checked(velocities), min_duration)
+    basis = {name: np.where(np.isnan(time), "velocity", "pick") for name, time in picked.items()}
+    for name, mantle, crust in (("P", "Pn", "Pg"), ("S", "Sn", "Lg")):
+        use_mantle = np.isfinite(spans[mantle][:, 0])
+        spans[name] = np.where(use_mantle[:, None], spans[mantle], spans[crust])
+        basis[name] = np.where(use_mantle, basis[mantle], basis[crust])
+    spans["Sg"], basis["Sg"] = spans["Lg"], basis["Lg"]
+
+    first = np.where(basis["P"] == "pick", np.fmin(picked["Pn"], picked["Pg"]), np.nan)
+    quiet = np.where(np.isnan(first), np.fmin(distance / _FASTEST_P, picked["Pg"]), first)
+    spans["noise"] = (quiet - _NOISE_GAP)[:, None] + np.array([-noise_duration, 0])
+    basis["noise"] = basis["P"]
+    coda = np.fmax(record_column(waves, "distance", np.nan) / CODA_VELOCITY, spans["Lg"][:, 1])
+    edited = np.full((far.size, 2), np.nan) if saved is None else windows_of(saved, waves, "coda")
+    spans["coda"] = np.where(np.isnan(edited), coda[:, None] + [0, coda_duration], edited)
+    basis["coda"] = np.where(np.isnan(edited[:, 0]), "velocity", "pick")
+
+    start, end = np.stack([spans[name] for name in phases], axis=1).transpose(2, 0, 1)
+    dims, exists = ("record", "phase"), end > start
+    return xr.Dataset(
+        {
+            "start": (dims, np.where(exists, start, np.nan), {"units": "s"}),
+            "end": (dims, np.where(exists, end, np.nan), {"units": "s"}),
+            "basis": (dims, np.where(exists, np.column_stack([basis[p] for p in phases]), "none")),
+        },
+        coords=record_coords(waves) | {"phase": phases},
+    )
+
+
+def _checked(
+    velocities: Mapping[str, tuple[float, float]] | None,
+) -> dict[str, tuple[float, float]]:
+    given = {"Lg" if name == "Sg" else name: pair for name, pair in (velocities or {}).items()}
+    for name, pair in given.items():
+        if name not in GROUP_VELOCITIES or np.shape(pair) != (2,) or not pair[0] > pair[1] > 0:
+            raise ValueError(
+                f"velocities maps {', '.join(GROUP_VELOCITIES)} to (fastest, slowest) in km/s; "
+                f"got {name!r}: {pair}."
+            )
+    return GROUP_VELOCITIES | given
+
+
+def _picked_onsets(
+    waves: xr.DataArray, picks: pd.DataFrame | None, far: np.ndarray
+) -> dict[str, np.ndarray]:
+    if picks is None:
+        return {name: np.full(far.size, np.nan) for name in GROUP_VELOCITIES}
+    times = travel_times(waves, picks)
+    onsets = {}
+    for name, labels, generic, applies in (
+        ("Pn", ("Pn",), "P", far),
+        ("Pg", ("Pg",), "P", ~far),
+        ("Sn", ("Sn",), "S", far),
+        ("Lg", ("Lg", "Sg"), "S", ~far),
+    ):
+        own = earliest(times, labels)
+        onsets[name] = np.where(np.isnan(own) & applies, earliest(times, (generic,)), own)
+    return onsets
+
+
+def _direct_windows(
+    distance: np.ndarray,
+    far: np.ndarray,
+    picked: Mapping[str, np.ndarray],
+    velocities: Mapping[str, tuple[float, float]],
+    min_duration: float,
+) -> dict[str, np.ndarray]:
+    starts, ends = {}, {}
+    for name, (fastest, slowest) in velocities.items():
+        length = np.fmax(distance / slowest - distance / fastest, min_duration)
+        expected = np.where(far | (name in ("Pg", "Lg")), distance / fastest, np.nan)
+        # Starting early by the taper's length keeps a picked onset at its full size.
+        starts[name] = np.where(np.isnan(picked[name]), expected, picked[name] - TAPER * length)
+        ends[name] = starts[name] + length
+    spans = {}
+    for name, start in starts.items():
+        later = [np.where(other > start, other, np.inf) for other in starts.values()]
+        spans[name] = np.column_stack([start, np.minimum(ends[name], np.min(later, axis=0))])
+    return spans
