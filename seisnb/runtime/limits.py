@@ -3,6 +3,9 @@
 Containers such as Binder's report the host's resources, then kill a process that uses them.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 import psutil
@@ -10,11 +13,23 @@ from dask.system import cpu_count
 
 _CGROUP = Path("/sys/fs/cgroup")
 _MEMORY_LIMIT_FILES = ("memory.max", "memory/memory.limit_in_bytes")
+_core_share: ContextVar[int | None] = ContextVar("core_share", default=None)
 
 
 def usable_cores() -> int:
-    """Cores allowed by the affinity mask and the container's quota."""
-    return max(1, int(cpu_count()))
+    """Cores allowed by the affinity mask, the container's quota and `cores_limited_to`."""
+    cores = max(1, int(cpu_count()))
+    return min(cores, _core_share.get() or cores)
+
+
+@contextmanager
+def cores_limited_to(count: int) -> Iterator[None]:
+    """Give the calling thread a share of the cores, while other threads use the rest."""
+    token = _core_share.set(max(1, count))
+    try:
+        yield
+    finally:
+        _core_share.reset(token)
 
 
 def usable_memory(cgroup: Path = _CGROUP) -> int:
