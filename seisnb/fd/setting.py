@@ -1,0 +1,143 @@
+"""Everything that follows from the medium and the wavelets: the grid, the physics and the clock."""
+
+import inspect
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from seisnb.earth import Source
+from seisnb.earth.layered import check_q_law
+from seisnb.earth.medium import grid_dims, grid_spacing
+from seisnb.fd.absorbing import DEFAULT_CELLS, FEWEST_CELLS
+from seisnb.fd.attenuation import CONVENTIONAL_MECHANISMS, SCHEMES, Relaxation, fit_relaxation
+from seisnb.fd.grid import Grid, build_grid
+from seisnb.fd.layout import AXIS_NAMES, Layout
+from seisnb.fd.memory import check_memory, state_bytes
+from seisnb.fd.stability import SAFETY, stable_step
+from seisnb.fd.survey import Survey, property_arrays, surface_array, survey
+
+POINTS_PER_WAVELENGTH = 5.0
+_LEAD_STEPS = 16  # a predistorted wavelet begins a little before the true one
+_Q_MISFIT = 0.1
+
+
+@dataclass(frozen=True)
+class Options:
+    free_surface: bool = True
+    absorbing_cells: int | None = None
+    time_step: float | None = None
+    q_scheme: str = "coarse"
+    q_band: tuple[float, float] | None = None
+
+    def __post_init__(self) -> None:
+        if self.q_scheme not in SCHEMES:
+            raise ValueError(f"q_scheme is {self.q_scheme!r}. Choose from {', '.join(SCHEMES)}.")
+        cells, band = self.absorbing_cells, self.q_band
+        if cells is not None and not (cells >= FEWEST_CELLS and cells == int(cells)):
+            raise ValueError(
+                f"absorbing_cells is {cells}; give a whole number from {FEWEST_CELLS}."
+            )
+        if band is not None and not (np.shape(band) == (2,) and 0 < band[0] < band[1] < np.inf):
+            raise ValueError(f"q_band must be (lowest, highest) in Hz, above zero, not {band}.")
+
+
+@dataclass(frozen=True)
+class Setting:
+    grid: Grid
+    layout: Layout
+    terrain: np.ndarray
+    relaxation: Relaxation | None
+    extent: dict[int, tuple[float, float]]  # km, of the medium
+    fastest: float  # km/s
+    max_frequency: float
+    time_step: float
+    start: float  # s, of step 0
+
+    def step_at(self, time: Any) -> Any:
+        return (time - self.start) / self.time_step
+
+
+def warn(message: str) -> None:
+    """Warn at the line that called into this package."""
+    level, frame, here = 1, inspect.currentframe(), Path(__file__).parent
+    while frame is not None and Path(frame.f_code.co_filename).parent == here:
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, stacklevel=level)
+
+
+def make_setting(
+    medium: xr.Dataset, sources: list[Source], options: Options, *, must_fit: bool = True
+) -> tuple[Setting, dict[str, Any]]:
+    """Check the medium and choose how to simulate it. Also returns its property arrays."""
+    spacing = grid_spacing(medium)
+    axes = {AXIS_NAMES.index(dim): medium[dim].values for dim in grid_dims(medium)}
+    surface = surface_array(medium)
+    if surface is not None and not options.free_surface:
+        raise ValueError('Topography needs a free surface. Use medium.drop_vars("surface").')
+    cells = int(options.absorbing_cells or DEFAULT_CELLS[len(axes)])
+    grid = build_grid(axes, spacing, surface, options.free_surface, cells)
+    arrays, mapped = property_arrays(medium), grid.height is not None
+    mechanisms = 1 if options.q_scheme == "coarse" else CONVENTIONAL_MECHANISMS
+    layout = Layout(len(axes), mechanisms if "qp" in arrays else 0, mapped)
+    if must_fit:
+        check_memory(grid, state_bytes(grid, layout), chunked=hasattr(arrays["vp"], "dask"))
+
+    found = survey(medium, arrays)
+    max_frequency = max(source.wavelet.max_frequency for source in sources)
+    _check_sampling(grid, found.slowest, max_frequency)
+    fastest, relaxation = found.fastest, None
+    if found.max_loss > 0:
+        relaxation = _relaxation(medium, found, options, len(axes), max_frequency)
+        fastest = fastest * np.sqrt(relaxation.unrelaxed("p", found.p_loss))
+    else:
+        layout = Layout(len(axes), 0, mapped)
+    terrain = grid.terrain()
+    limit = stable_step(grid, terrain, found.z, fastest)
+    time_step = SAFETY * limit if options.time_step is None else float(options.time_step)
+    if not 0 < time_step <= limit:
+        raise ValueError(
+            f"time_step is {time_step:g} s, but this medium is stable only up to {limit:.4g} s. "
+            "Leave it out, and the solver chooses."
+        )
+    start = min(0.0, *(source.wavelet.onset for source in sources)) - _LEAD_STEPS * time_step
+    extent = {axis: (float(nodes[0]), float(nodes[-1])) for axis, nodes in axes.items()}
+    speed = float(fastest.max())
+    return (
+        Setting(grid, layout, terrain, relaxation, extent, speed, max_frequency, time_step, start),
+        arrays,
+    )
+
+
+def _check_sampling(grid: Grid, slowest: float, max_frequency: float) -> None:
+    points = slowest / max_frequency / grid.spacing
+    if points < POINTS_PER_WAVELENGTH * 0.999:
+        spacing = slowest / max_frequency / POINTS_PER_WAVELENGTH
+        digit = 10 ** (np.floor(np.log10(spacing)) - 1)
+        warn(
+            f"The grid has {points:.1f} points per wavelength ({slowest:.3g} km/s at "
+            f"{max_frequency:.3g} Hz, {grid.spacing:g} km apart), and waves disperse below "
+            f"{POINTS_PER_WAVELENGTH:g}. Use a spacing of {spacing // digit * digit:g} km or less, "
+            "or a slower wavelet."
+        )
+
+
+def _relaxation(
+    medium: xr.Dataset, found: Survey, options: Options, dimensions: int, max_frequency: float
+) -> Relaxation:
+    reference = float(medium.attrs.get("reference_frequency", 1.0))
+    exponent = float(medium.attrs.get("q_exponent", 0.0))
+    check_q_law(reference, exponent)
+    low, high = map(float, options.q_band or (max_frequency / 100, max_frequency))
+    relaxation = fit_relaxation(
+        options.q_scheme, dimensions, (low, high), found.max_loss, reference, exponent
+    )
+    if relaxation.misfit > _Q_MISFIT:
+        warn(
+            f"Q down to {1 / found.max_loss:.3g} is met only within {relaxation.misfit:.0%} over "
+            f'{low:.3g}-{high:.3g} Hz. Pass a narrower q_band, or q_scheme="conventional".'
+        )
+    return relaxation

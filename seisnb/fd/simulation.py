@@ -1,0 +1,89 @@
+"""Seismograms by finite differences."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import dask.array as da
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from seisnb.earth import Source
+from seisnb.fd.driver import check_threads, run_plan
+from seisnb.fd.forcing import source_list
+from seisnb.fd.lazy import deferred
+from seisnb.fd.plan import make_plan
+from seisnb.fd.receivers import plan_traces
+from seisnb.fd.setting import Options, make_setting
+
+
+def simulate(
+    medium: xr.Dataset,
+    source: Source | Iterable[Source],
+    receivers: Mapping[str, ArrayLike],
+    duration: ArrayLike,
+    *,
+    quantity: str = "velocity",
+    sampling_rate: float | None = None,
+    free_surface: bool = True,
+    absorbing_cells: int | None = None,
+    time_step: float | None = None,
+    q_scheme: str = "coarse",
+    q_band: tuple[float, float] | None = None,
+    skip: bool = True,
+    threads: int | None = None,
+    progress: bool = True,
+) -> xr.DataArray:
+    """Simulate waves in a 2-D or 3-D medium, and return the waveforms at some receivers.
+
+    Parameters
+    ----------
+    medium
+        ``vp``, ``vs`` and ``density``, with ``qp`` and ``qs`` for attenuation and ``surface`` for
+        topography. If it is chunked, the result is lazy and runs over the chunks.
+    source
+        One source, or several that act together. Distances are measured from the first.
+    receivers
+        ``x``, ``y`` in 3-D, and ``z`` or ``depth`` below the surface (km); ``station`` names them.
+    duration
+        Seconds from time 0, or one value per receiver. A record is NaN after its own duration, and
+        shorter ones let the solver skip more.
+    quantity
+        ``"velocity"`` (m/s) or ``"displacement"`` (m), with components Z (up), N, E, or in 2-D
+        Z and R (away from the source). ``"stress"`` (Pa), ``"strain"``, and the ``"divergence"``
+        and ``"curl"`` of velocity (1/s) keep the axes x, y and z, with z down.
+    sampling_rate
+        In Hz. By default, a round number at least 5 times the wavelet's highest frequency.
+    free_surface
+        Whether the top is free of traction. If not, it absorbs as the other edges do.
+    absorbing_cells
+        The thickness of the layers added outside the medium: 20 in 2-D and 10 in 3-D.
+    time_step
+        In s. By default, 95% of the longest stable one.
+    q_scheme
+        ``"coarse"`` keeps one memory variable per stress component, and ``"conventional"`` four.
+    q_band
+        The frequencies (Hz) over which Q is met: by default, the wavelet's top two decades.
+    skip
+        Leave out cells that no wave has reached, and those that can no longer reach a record.
+    threads
+        By default, every core that this process may use.
+    """
+    check_threads(threads)
+    sources = source_list(source)
+    options = Options(free_surface, absorbing_cells, time_step, q_scheme, q_band)
+    setting, arrays = make_setting(medium, sources, options)
+    traces = plan_traces(setting, sources, receivers, duration, quantity, sampling_rate)
+    plan = make_plan(setting, sources, [traces], [], skip)
+
+    def job(client: Any = None, cancelled: Any = lambda: False) -> np.ndarray:
+        shown = progress and client is None
+        return run_plan(
+            plan, arrays, [], threads=threads, progress=shown, client=client, cancelled=cancelled
+        )[0]
+
+    if isinstance(arrays["vp"], da.Array):
+        values = da.from_delayed(deferred(job), traces.shape, np.float32)
+    else:
+        values = job()
+    return traces.label(values).assign_attrs(plan.attrs)
