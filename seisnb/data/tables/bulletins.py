@@ -3,6 +3,8 @@
 import glob
 import os
 import re
+import tempfile
+import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -11,7 +13,7 @@ import numpy as np
 import obspy
 import pandas as pd
 
-from seisnb.data.tables.cells import check_size
+from seisnb.data.tables.cells import check_size, read_text
 from seisnb.data.tables.reader import existing_file
 
 MAX_BULLETIN_BYTES = 500_000_000
@@ -19,7 +21,7 @@ MAX_BULLETIN_BYTES = 500_000_000
 NAMESPACE = "urn:seisnb:1"
 
 _ISF = re.compile(rb"^DATA_TYPE +BULLETIN", re.MULTILINE | re.IGNORECASE)
-_NORDIC = re.compile(rb"\A\s*? \d{4} [ \d]\d[ \d]\d.[ \d]{4} [ \d]\d\.\d.{59}[1 ]\r?\n")
+_NORDIC = re.compile(rb"(?m)^ \d{4} [ \d]\d[ \d]\d.[ \d]{4} [ \d]\d\.\d.{59}[1 ]\r?\n")
 _SEED_VOLUME = re.compile(rb"\d{6}V")
 
 
@@ -47,9 +49,9 @@ def bulletin_format(path: Path) -> str | None:
     """XML, ISF, NORDIC or SEED by the file's first bytes; None for anything else."""
     with path.open("rb") as file:
         head = file.read(4096)
-    if re.match(rb"(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*<[?!\w]", head.replace(b"\0", b"")):
+    head = head.lstrip(b"\xef\xbb\xbf\xff\xfe").replace(b"\0", b"")  # byte-order marks, UTF-16
+    if re.match(rb"\s*<[?!\w]", head):
         return "XML"
-    head = head.removeprefix(b"\xef\xbb\xbf")
     if _ISF.search(head):
         return "ISF"
     if _NORDIC.match(head):
@@ -69,12 +71,25 @@ def _load(path: Path, read: Callable[..., Any], expected: str) -> Any:
         ) from error
 
 
+def _read_text_bulletin(path: Path, kind: str) -> obspy.Catalog:
+    """ObsPy counts columns in bytes, so it is given a copy with one byte to a character."""
+    with warnings.catch_warnings(action="ignore"):  # only comments hold letters beyond ASCII
+        text = read_text(path, None)
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder) / "bulletin"
+        copy.write_bytes(text.encode("ascii", "replace"))
+        form = "IMS10BULLETIN" if kind == "ISF" else kind
+        return obspy.read_events(glob.escape(str(copy)), format=form)
+
+
 def as_catalog(item: Any) -> obspy.Catalog | None:
     """The item as an ObsPy catalog, or None if it is a table."""
     if isinstance(item, obspy.core.event.Event):
         return obspy.Catalog([item])
-    if isinstance(item, Path) and bulletin_format(item):
-        return _load(item, obspy.read_events, "QuakeML, Nordic or ISF")
+    if isinstance(item, Path) and (kind := bulletin_format(item)):
+        if kind in ("NORDIC", "ISF"):
+            return _load(item, lambda _: _read_text_bulletin(item, kind), kind)
+        return _load(item, obspy.read_events, "QuakeML")
     return item if isinstance(item, obspy.Catalog) else None
 
 
@@ -113,15 +128,22 @@ def event_name(event: Any) -> str:
 
 
 def catalog_events(catalog: obspy.Catalog) -> pd.DataFrame:
-    rows = []
+    rows, unlocated = [], []
     for event in catalog:
         name, origin = event_name(event), _origin(event)
         if origin is None or None in (origin.time, origin.latitude, origin.longitude):
-            raise ValueError(f"Event {name} has no origin time and place. Add one, or remove it.")
+            unlocated.append(name)
+            continue
         preferred = [m for m in event.magnitudes if m.resource_id == event.preferred_magnitude_id]
         size = next((m.mag for m in preferred or event.magnitudes), None)
         depth = None if origin.depth is None else origin.depth / 1000
         rows.append((name, _time(origin.time), origin.latitude, origin.longitude, depth, size))
+    if unlocated:
+        warnings.warn(
+            f"Left out for want of an origin time and place ({len(unlocated)} in all): "
+            f"{', '.join(unlocated[:8])}{', ...' * (len(unlocated) > 8)}",
+            stacklevel=3,
+        )
     names = ["event", "time", "latitude", "longitude", "depth", "magnitude"]
     return pd.DataFrame(rows, columns=names)
 

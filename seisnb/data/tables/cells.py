@@ -28,7 +28,9 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\x1a]")
-_COMMENT = re.compile(r"\s*(#(?!N/A)|//|%|!)")
+# A spreadsheet's error, such as #REF!, is a bad value and not a comment.
+_COMMENT = re.compile(r"\s*(#(?!N/A|NAME\?|[A-Z/0]+!)|//|%|!|```)")
+_UNDECODED = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 
 
@@ -63,7 +65,8 @@ def read_text(path: Path, encoding: str | None) -> str:
             raise ValueError(
                 f"{path.name} is not {encoding or marked} text ({error}). Save it as UTF-8 CSV."
             ) from None
-        text = raw.decode("cp1252", errors="replace")
+        # Byte by byte, so that one stray byte does not garble the rest of a UTF-8 file.
+        text = raw.decode("utf-8", "surrogateescape").translate(_UNDECODED)
         if "\0" not in text:
             warnings.warn(
                 f"{path.name} is not UTF-8, so it was read as Windows-1252. If names look wrong, "

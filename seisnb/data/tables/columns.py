@@ -119,20 +119,22 @@ def _named_by_user(headings: Sequence[str], wanted: str, column: Column) -> Matc
     return None
 
 
-def _spell_out_minutes(headings: Sequence[str]) -> list[str]:
-    """In "yyyy mm dd hh mm ss", the mm that follows the hour is the minute."""
-    keys = ["", *map(squeeze, headings)]
-    return [
-        "minute" if keys[i + 1] == "mm" and keys[i] in ("hh", "hr", "hour") else heading
-        for i, heading in enumerate(headings)
-    ]
+def _spell_out_clock(headings: Sequence[str]) -> list[str]:
+    """After the hour, mm is no month and mn no magnitude; after the second, neither is ms."""
+    spelled, keys = list(headings), [squeeze(heading) for heading in headings]
+    for i in range(1, len(keys)):
+        if keys[i] in ("mm", "mn") and keys[i - 1] in ("hh", "hr", "hour"):
+            spelled[i] = "minute"
+        elif keys[i] == "ms" and keys[i - 1] in ("ss", "sec", "second"):
+            spelled[i] = "millisecond"
+    return spelled
 
 
 def match_headings(
     headings: Sequence[str], spec: TableSpec, chosen: Mapping[str, str]
 ) -> dict[str, Match]:
     """Find the spec's columns, and any parts of a time, among a row of headings."""
-    headings = _spell_out_minutes(headings)
+    headings = _spell_out_clock(headings)
     timed = any(column.kind == "time" for column in spec.columns)
     columns = [*spec.columns, *(TIME_PARTS if timed else ())]
     found: dict[str, Match] = {}

@@ -15,6 +15,7 @@ MAX_PREAMBLE = 200
 _SAMPLE_ROWS = 5
 _LONGEST_HEADING_LINE = 50_000
 _CLOCK = re.compile(r"\d{1,2}:\d\d")
+_RULE = re.compile(r"[-=_:+|\s]*")  # a blank row, or a line drawn under the headings
 _NUMERIC = re.compile(r"[-+−]?[.,]?\d[\d.,eE+-]*")
 
 Choice = Mapping[str, str] | Sequence[str] | None
@@ -139,8 +140,9 @@ def _collect(grid: Grid, body: Iterable[Row]) -> Grid:
     if width > cells.MAX_COLUMNS:
         raise ValueError(f"{grid.name} has over {cells.MAX_COLUMNS} columns. Remove unused ones.")
     for number, row in body:
-        lone = not any(row[1:])
-        if not any(row) or row == grid.headings or (lone and cells.is_comment(row[0])):
+        if _RULE.fullmatch("".join(row)) or row == grid.headings:
+            continue
+        if not any(row[1:]) and cells.is_comment(row[0]):
             continue
         if len(grid.rows) * width > cells.MAX_CELLS:
             raise ValueError(f"{grid.name} has over {cells.MAX_CELLS:,} cells. Split it.")

@@ -2,8 +2,9 @@
 
 import os
 import re
+import warnings
 from collections.abc import Callable, Mapping, Sequence
-from itertools import chain
+from itertools import chain, product
 from pathlib import Path
 from typing import Any, TypedDict
 
@@ -123,6 +124,14 @@ def _check_headings(
         if any(key == keys[position] and i not in positions for i, key in enumerate(keys)):
             raise ValueError(
                 f"{grid.name} has two columns headed {grid.headings[position]!r}. Rename one."
+            )
+    absent = [c.name for c in spec.columns if c.kind == "number" and c.name not in found]
+    for name, (position, heading) in product(absent, enumerate(grid.headings)):
+        if len(name) > 3 and name in keys[position] and position not in positions:
+            warnings.warn(
+                f"{grid.name}: {heading!r} was not taken as the {name}. If it is, pass "
+                f"columns={{{name!r}: {heading!r}}}.",
+                stacklevel=4,
             )
 
 
