@@ -59,14 +59,14 @@ def _run(arguments: argparse.Namespace) -> int:
     for notebook in notebooks:
         print(f"Running {notebook.stem} at {arguments.size} size", flush=True)
         try:
-            folder = runner.run(notebook, size=arguments.size, out=arguments.out)
+            folder, cost = runner.run_and_measure(notebook, arguments.size, arguments.out)
         except runner.ChapterError as error:
             print(error, file=sys.stderr)
             status = 1
             continue
         verdicts = Counter(c["verdict"] for c in json.loads((folder / "claims.json").read_text()))
         print(
-            f"  Claims: {verdicts['agrees']} agree, {verdicts['differs']} differ, "
+            f"  Took {cost}\n  Claims: {verdicts['agrees']} agree, {verdicts['differs']} differ, "
             f"{verdicts['untested']} untested\n  Report: {folder / 'report.html'}"
         )
     return status

@@ -31,6 +31,7 @@ class Chapter:
         self.name = name
         self.size = check_size(size or os.environ.get(SIZE_VARIABLE) or "demo")
         self.claims = Claims()
+        self._work = Path.cwd() / "work" / name / self.size
         use_style()
 
     def by_size(self, *, demo: T, full: T) -> T:
@@ -40,9 +41,8 @@ class Chapter:
     @property
     def work(self) -> Path:
         """A folder that outlives the kernel, for stores that let a long run resume."""
-        folder = Path.cwd() / "work" / self.name / self.size
-        folder.mkdir(parents=True, exist_ok=True)
-        return folder
+        self._work.mkdir(parents=True, exist_ok=True)
+        return self._work
 
     def __repr__(self) -> str:
         return f"Chapter({self.name!r}, size={self.size!r})"

@@ -4,16 +4,18 @@ import json
 import os
 import re
 import shutil
-import time
+import tempfile
 from pathlib import Path
 from typing import Any
 
 import seisnb
 from seisnb.chapters.chapter import SIZE_VARIABLE, check_size
 from seisnb.chapters.claims import MIME_TYPE
+from seisnb.chapters.watch import Watch
 from seisnb.runtime.bundled import bundled_folder
-from seisnb.runtime.progress import progress_bar
+from seisnb.runtime.progress import STATUS_VARIABLE
 
+_HEADING = re.compile(r"^#+ +(.+)", re.MULTILINE)
 _SETUP = (
     "from seisnb.chapters.report import show_widgets_as_figures as _prepare\n"
     "_prepare()\n"
@@ -75,29 +77,40 @@ def run(
 
     That folder is the kernel's working directory, and receives ``report.html`` and
     ``claims.json``. If a cell fails, the report ends with its traceback, no claims file is left,
-    and `ChapterError` is raised. A claim that differs is a result, not a failure.
+    and `ChapterError` is raised. A claim that differs is a result, not a failure. An interrupted
+    run leaves the previous report, and the chapter's stored work, as they are.
     """
+    return run_and_measure(find(chapter), size, Path(out))[0]
+
+
+def run_and_measure(path: Path, size: str, out: Path) -> tuple[Path, str]:
+    """As `run`; also says what the run cost in time and memory."""
     import nbformat
 
     from seisnb.chapters.report import render
 
-    path = find(chapter)
-    environment = kernel_environment() | {SIZE_VARIABLE: check_size(size), "SEISNB_PROGRESS": "0"}
-    notebook = nbformat.read(path, as_version=4)
-    folder = Path(out).expanduser().resolve() / path.stem
+    environment = kernel_environment() | {SIZE_VARIABLE: check_size(size)}
+    try:
+        notebook = nbformat.read(path, as_version=4)
+    except (ValueError, AttributeError, nbformat.ValidationError) as error:
+        raise ChapterError(f"{path} is not a notebook ({error}).") from None
+    folder = out.expanduser().resolve() / path.stem
     folder.mkdir(parents=True, exist_ok=True)
-    start = time.monotonic()
-    failure = _execute(notebook, path.stem, folder, environment)
-    footer = f"seisnb {seisnb.__version__}, {size} size, run in {time.monotonic() - start:.0f} s."
+    with tempfile.TemporaryDirectory() as scratch:
+        watch = Watch(Path(scratch) / "status")
+        environment[STATUS_VARIABLE] = str(watch.status)
+        failure = _execute(notebook, folder, environment, watch)
+    cost = f"{watch.elapsed:.0f} s and {watch.peak_memory / 1e9:.2f} GB"
+    footer = f"seisnb {seisnb.__version__}, {size} size, run in {cost}."
     (folder / "claims.json").unlink(missing_ok=True)
     _write(folder / "report.html", render(notebook, path.stem, footer))
     if failure:
         raise ChapterError(f"{path.stem} stopped at {failure}\nSee {folder / 'report.html'}")
     _write(folder / "claims.json", json.dumps(_claims(notebook), indent=2, allow_nan=False) + "\n")
-    return folder
+    return folder, cost
 
 
-def _execute(notebook: Any, name: str, folder: Path, environment: dict[str, str]) -> str | None:
+def _execute(notebook: Any, folder: Path, environment: dict[str, str], watch: Watch) -> str | None:
     """Fill in the notebook's outputs; return a description of the first error, if any."""
     import nbformat
     from jupyter_client.kernelspec import KernelSpecManager
@@ -110,15 +123,30 @@ def _execute(notebook: Any, name: str, folder: Path, environment: dict[str, str]
     notebook.cells.insert(0, nbformat.v4.new_code_cell(_SETUP))
     client = NotebookClient(notebook, kernel_name="python3", timeout=None, store_widget_state=False)
     # With no folders to search, "python3" is this interpreter, whatever else the user registered.
-    client.create_kernel_manager().kernel_spec_manager = KernelSpecManager(kernel_dirs=[])
-    with progress_bar(len(notebook.cells), name, "cell") as bar:
-        client.on_cell_start = lambda cell, cell_index: bar.update(cell_index - bar.n)
+    manager: Any = client.create_kernel_manager()
+    manager.kernel_spec_manager = KernelSpecManager(kernel_dirs=[])
+    client.reset_execution_trackers()
+    section = ""
+    # Cell by cell, because client.execute() swallows Ctrl-C and reports a dead kernel.
+    with (
+        client.setup_kernel(cwd=str(folder), env=environment),
+        watch.following(manager.provisioner.pid),
+    ):
         try:
-            client.execute(cwd=str(folder), env=environment)
+            for index, cell in enumerate(notebook.cells):
+                if cell.cell_type == "markdown" and (heading := _HEADING.search(cell.source)):
+                    section = f" ({heading[1]})"
+                watch.place = f"cell {index} of {len(notebook.cells) - 1}{section}"
+                client.execute_cell(cell, index)
         except CellExecutionError as error:
+            del notebook.cells[index + 1 :]
             return f"{error.ename}: {error.evalue}"
         except DeadKernelError:
+            del notebook.cells[index + 1 :]
             return "a dead kernel, which usually means that memory ran out."
+        except KeyboardInterrupt:
+            client.shutdown_kernel = "immediate"
+            raise
         finally:
             del notebook.cells[0]
     return None

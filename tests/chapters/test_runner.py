@@ -1,7 +1,13 @@
 import json
 import os
+import pty
+import select
+import signal
+import subprocess
+import sys
 
 import nbformat
+import psutil
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
@@ -52,6 +58,55 @@ def test_a_run_writes_an_offline_report_and_outlasts_a_failing_chapter(
     assert "<math" in report
     assert "<script" not in report
     assert "<b>Wrong" not in report
+
+
+LONG = """
+import os, time, seisnb as sn
+from seisnb.runtime.progress import progress_bar
+saved = sn.chapters.Chapter("long").work / "kernel"
+resumed = saved.exists()
+saved.write_text(str(os.getpid()))
+with progress_bar(600, "Counting", "step") as bar:
+    for _ in range(15 if resumed else 600):
+        time.sleep(0.1)
+        bar.update()
+print(f"{resumed=}")
+"""
+
+
+def test_a_long_run_shows_its_progress_stops_on_ctrl_c_and_keeps_its_work(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("SEISNB_PROGRESS", raising=False)
+    write_notebook("long.ipynb", LONG)
+    write_notebook("next.ipynb", "1")
+    screen, terminal = pty.openpty()
+    with subprocess.Popen(
+        [sys.executable, "-m", "seisnb", "run", "long.ipynb", "next.ipynb"],
+        stderr=terminal,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
+    ) as process:
+        shown = b""
+        while b"cell 2 of 2: Counting" not in shown and process.poll() is None:
+            shown += os.read(screen, 4096) if select.select([screen], [], [], 1)[0] else b""
+        process.send_signal(signal.SIGINT)
+        assert process.wait(30) == 130
+    assert os.read(screen, 65536).split(b"\r")[-2] == b"seisnb: interrupted"
+    os.close(screen)
+    os.close(terminal)
+    assert not psutil.pid_exists(int((tmp_path / "reports/long/work/long/demo/kernel").read_text()))
+    assert not (tmp_path / "reports/next").exists()
+
+    report = (chapters.run("long.ipynb") / "report.html").read_text()
+    assert "resumed=True" in report
+    assert "Counting " not in report
+
+
+def test_a_dead_kernel_and_a_damaged_notebook_are_reported(tmp_path):
+    write_notebook(tmp_path / "dies.ipynb", "import os; os._exit(1)")
+    (tmp_path / "damaged.ipynb").write_text("{")
+    for name, message in (("dies", "dead kernel"), ("damaged", "not a notebook")):
+        with pytest.raises(chapters.ChapterError, match=message):
+            chapters.run(tmp_path / f"{name}.ipynb", out=tmp_path)
 
 
 def test_an_unknown_chapter_lists_the_choices(capsys):
