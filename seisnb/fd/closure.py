@@ -36,12 +36,12 @@ def _to_surface(half: bool) -> np.ndarray:
     return np.r_[_HALVES_TO_SURFACE if half else (1, 0, 0, 0), np.zeros(SIZE - 4)]
 
 
-def _banded(diagonals: dict[int, float]) -> np.ndarray:
-    return np.sum([value * np.eye(SIZE, k=k) for k, value in diagonals.items()], axis=0)
+def _banded(diagonals: dict[int, float], size: int = SIZE) -> np.ndarray:
+    return np.sum([value * np.eye(size, k=k) for k, value in diagonals.items()], axis=0)
 
 
-def staggered_interior(from_halves: bool) -> np.ndarray:
-    forward = _banded({-1: -FAR, 0: -NEAR, 1: NEAR, 2: FAR})
+def staggered_interior(from_halves: bool, size: int = SIZE) -> np.ndarray:
+    forward = _banded({-1: -FAR, 0: -NEAR, 1: NEAR, 2: FAR}, size)
     return -forward.T if from_halves else forward
 
 

@@ -75,7 +75,7 @@ class Frames:
     def box(self) -> tuple[Window, range]:
         """The columns and the blocks that interpolation reads."""
         grid, level = self.setting.grid, self.locate().index[Z]
-        indices = [grid.index(X, self.axes["x"]), grid.index(Y, self.axes["y"]), level.clip(0)]
+        indices = [grid.index(X, self.axes["x"]), grid.index(Y, self.axes["y"]), level.clip(3)]
         reach = TAP_LEVELS // 2
         x, y, z = (
             range(max(int(index.min()) - reach, 0), min(int(index.max()) + reach + 2, size))

@@ -4,32 +4,20 @@ import numpy as np
 
 from seisnb.fd.sweep import TAP_LEVELS
 
-_FEWEST = 4
 
-
-def stencil(
-    position: np.ndarray, *, slope: bool, bounded: bool, smooth: bool
-) -> tuple[np.ndarray, np.ndarray]:
+def stencil(position: np.ndarray, *, slope: bool, smooth: bool) -> tuple[np.ndarray, np.ndarray]:
     """The first node, and the weights of eight nodes from it on, for fractional node numbers.
 
-    ``bounded`` fields have no node before 0; near it fewer nodes are used, since a one-sided
-    polynomial of high degree magnifies errors. ``smooth`` weights trade one degree for ignoring
+    They are exact for polynomials of degree 7. ``smooth`` weights trade one degree for ignoring
     the two-cell ripple of coarse-grained attenuation.
     """
-    distinct, inverse = np.unique(position, return_inverse=True)
-    below = np.floor(distinct).astype(np.int64)
-    fewest = _FEWEST + smooth
-    count = np.clip(2 * (below + 1), fewest, TAP_LEVELS) if bounded else 0 * below + TAP_LEVELS
-    first = below + 1 - count // 2
-    first = np.maximum(first, 0) if bounded else first
-    weights = np.zeros((distinct.size, TAP_LEVELS))
-    for size in np.unique(count):
-        chosen = count == size
-        offsets = (first - distinct)[chosen, None] + np.arange(size)
-        conditions = offsets[:, None, :] ** np.arange(size)[:, None]
-        if smooth:
-            conditions[:, -1] = (-1.0) ** np.arange(size)
-        wanted = np.broadcast_to(np.eye(size)[:, [int(slope)]], (len(offsets), size, 1))
-        weights[chosen, :size] = np.linalg.solve(conditions, wanted)[..., 0]
+    below = np.floor(position)
+    fractions, inverse = np.unique(np.round(position - below, 7), return_inverse=True)
+    order, before = np.arange(TAP_LEVELS), TAP_LEVELS // 2 - 1
+    conditions = (order - before - fractions[:, None, None]) ** order[:, None]
+    if smooth:
+        conditions[:, -1] = (-1.0) ** order
+    wanted = np.broadcast_to(np.eye(TAP_LEVELS)[:, [int(slope)]], (fractions.size, TAP_LEVELS, 1))
+    weights = np.linalg.solve(conditions, wanted)[..., 0]
     weights[np.abs(weights) < 1e-9] = 0
-    return first[inverse], weights[inverse]
+    return below.astype(np.int64) - before, weights[inverse]

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from seisnb.fd import closure
+from seisnb.fd import closure, near_surface
 from seisnb.fd.grid import Grid, Points, Window
 from seisnb.fd.interpolation import stencil
 from seisnb.fd.layout import Field, Layout, X, Y, Z, is_staggered
@@ -59,12 +59,12 @@ class Sampler:
     ) -> tuple[np.ndarray, np.ndarray]:
         if axis not in self.layout.axes:
             return np.zeros(index.shape, np.int64), np.ones((*index.shape, 1))
-        return stencil(
-            index - is_staggered(field, axis) / 2,
-            slope=slope,
-            bounded=axis == Z and self.grid.free_surface,
-            smooth=self.layout.mechanisms == 1,
-        )
+        half, smooth = is_staggered(field, axis), self.layout.mechanisms == 1
+        first, weights = stencil(index - half / 2, slope=slope, smooth=smooth)
+        if axis == Z and self.grid.free_surface and (near := index < near_surface.REACH).any():
+            fitted = near_surface.surface_weights(len(field) == 2, half, smooth)
+            first[near], weights[near] = 0, fitted(index[near], int(slope))
+        return first, weights
 
     def chain_rule(self, points: Points, term: Term) -> list[tuple[int | None, Any]]:
         """A term as derivatives along the grid's own lines (None: the value), with factors."""
