@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from matplotlib.ticker import MaxNLocator
 
 from seisnb.plot.style import axes_or_new, styled
 
@@ -41,6 +42,6 @@ def azimuth_rose(waves: xr.DataArray, *, back: bool = False, bins: int = 24, ax:
     ax.bar(edges[:-1], counts, width=np.diff(edges), align="edge", edgecolor="white", zorder=2)
     ax.set_theta_zero_location("N")
     ax.set_theta_direction(-1)
-    ax.locator_params(axis="y", nbins=4, integer=True)
+    ax.set_yticks(MaxNLocator(4, integer=True).tick_values(0, counts.max())[1:])
     ax.set_title(f"Records by {'back-azimuth' if back else 'azimuth'}")
     return ax.figure

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from seisnb.plot.style import COLOURS, FAINT, INK, axes_or_new, literal, styled
+from seisnb.signal.blocks import record_column, with_all_dims
 
 _COLUMNS = 1500  # more than a figure has pixels across
 
@@ -31,17 +32,24 @@ def record_section(
     ``time_range`` limits it. ``velocities`` (km/s) are drawn as labelled lines. Each trace is
     scaled to its own peak, or all to the largest if ``normalize`` is false. Beyond
     ``max_records``, records are thinned evenly in distance order, and the figure says so.
+    Records of unknown distance are left out or, if all are such, drawn in order.
     """
     if reduction_velocity is not None and not reduction_velocity > 0:
         raise ValueError(f"reduction_velocity must be positive km/s, not {reduction_velocity}.")
     traces = _one_component(waves, component)
     total = traces.sizes["record"]
-    order = np.argsort(traces["distance"].values, kind="stable")
-    shown = np.linspace(0, total - 1, min(total, max_records)).round().astype(int)
-    traces = traces.isel(record=np.sort(order[shown])).compute()
-    distance = traces["distance"].values
+    distance = record_column(traces, "distance", np.nan)
+    located = np.isfinite(distance).any()
+    if not located:
+        if reduction_velocity or len(velocities):
+            raise ValueError("Velocities need distances. Open the records with events=, stations=.")
+        distance = np.arange(total, dtype=float)
+    order = np.argsort(distance, kind="stable")[: np.isfinite(distance).sum()]
+    thinned = np.linspace(0, order.size - 1, min(order.size, max_records)).round().astype(int)
+    shown = np.sort(order[thinned])
+    traces, distance = traces.isel(record=shown).compute(), distance[shown]
     slowness = 1 / reduction_velocity if reduction_velocity else 0.0
-    shifts = traces["time_offset"].values - distance * slowness
+    shifts = record_column(traces, "time_offset", 0) - distance * slowness
     lines = [
         _visible(traces["time"].values + shift, values, time_range)
         for shift, values in zip(shifts, traces.values, strict=True)
@@ -58,7 +66,8 @@ def record_section(
     ax.set_xlim(time_range or ax.get_xlim())
     _draw_velocities(ax, velocities, slowness)
     reduced = f"Time − distance / {reduction_velocity:g} km/s (s)" if slowness else None
-    ax.set(xlabel=reduced or "Time after origin (s)", ylabel="Distance (km)")
+    ax.set_xlabel(reduced or "Time after origin (s)")
+    ax.set_ylabel("Distance (km)" if located else "Record")
     ax.set_title(literal(title) if title else _describe(traces, total, normalize, peaks.max()))
     return ax.figure
 
@@ -70,13 +79,10 @@ def _one_component(waves: xr.DataArray, component: str | None) -> xr.DataArray:
         if component not in held:
             raise ValueError(f"There is no component {component!r}. Choose from {', '.join(held)}.")
         waves = waves.sel(component=component)
-    if "record" not in waves.dims:
-        labels = {name: ("record", [c.item()]) for name, c in waves.coords.items() if not c.ndim}
-        labels.pop("component", None)
-        waves = waves.expand_dims("record").assign_coords(labels)
+    waves = with_all_dims(waves).squeeze("component")
     if waves.sizes["record"] == 0:
         raise ValueError("There are no records to draw. Loosen the selection.")
-    return waves.transpose("record", "time")
+    return waves
 
 
 def _visible(
