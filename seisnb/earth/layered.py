@@ -9,8 +9,9 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from seisnb.earth.averaging import average_layers
+from seisnb.earth.columns import choose_chunks
 from seisnb.earth.medium import describe_material, grid_axis, impossible_values, make_medium
-from seisnb.runtime.limits import usable_memory
 
 
 class LayeredModel:
@@ -46,30 +47,32 @@ class LayeredModel:
         self.qp = None if qp is None else _per_layer("qp", qp, count)
         self.qs = None if qs is None else _per_layer("qs", qs, count)
         self.reference_frequency, self.q_exponent = float(reference_frequency), float(q_exponent)
-        for broken, rule in impossible_values(self._properties):
+        for broken, rule in impossible_values(self.properties):
             if broken.any():
                 layer = int(np.argmax(broken))
                 raise ValueError(
                     f"Layer {layer + 1}, from {self.top[layer]:g} km, has "
-                    f"{describe_material(self._properties, layer)}: {rule}."
+                    f"{describe_material(self.properties, layer)}: {rule}."
                 )
 
     @property
-    def _properties(self) -> dict[str, np.ndarray]:
+    def properties(self) -> dict[str, np.ndarray]:
+        """vp, vs, density and any qp and qs by name, with one value per layer."""
         named = {name: getattr(self, name) for name in ("vp", "vs", "density", "qp", "qs")}
         return {name: values for name, values in named.items() if values is not None}
 
     @property
-    def _q_law(self) -> dict[str, float]:
+    def q_law(self) -> dict[str, float]:
+        """``reference_frequency`` and ``q_exponent`` by name."""
         return {"reference_frequency": self.reference_frequency, "q_exponent": self.q_exponent}
 
     def replace(self, **changes: Any) -> "LayeredModel":
         """A copy with some arguments changed, such as ``model.replace(qp=400, qs=200)``."""
-        return LayeredModel(**{"top": self.top, **self._properties, **self._q_law, **changes})
+        return LayeredModel(**{"top": self.top, **self.properties, **self.q_law, **changes})
 
     def to_dataframe(self) -> pd.DataFrame:
         """One row per layer."""
-        return pd.DataFrame({"top": self.top, **self._properties})
+        return pd.DataFrame({"top": self.top, **self.properties})
 
     def __repr__(self) -> str:
         return f"LayeredModel\n{self.to_dataframe().to_string(index=False)}"
@@ -92,18 +95,15 @@ class LayeredModel:
         extents = {"x": x, "z": z} if y is None else {"x": x, "y": y, "z": z}
         axes = {name: grid_axis(name, extent, spacing) for name, extent in extents.items()}
         shape = tuple(nodes.size for nodes in axes.values())
-        profiles = average_layers(self.top, self._properties, axes["z"])
-        lazy = chunks is not None or 4.0 * len(profiles) * np.prod(shape, dtype=float) > (
-            usable_memory() / 4
-        )
-        sizes = [(chunks or {}).get(name, -1 if chunks or name == "z" else "auto") for name in axes]
+        profiles = average_layers(self.top, self.properties, axes["z"])
+        sizes = choose_chunks(axes, len(profiles), chunks)
         properties = {}
         for name, profile in profiles.items():
-            if lazy:
-                properties[name] = da.zeros(shape, chunks=tuple(sizes), dtype=np.float32) + profile
+            if sizes:
+                properties[name] = da.zeros(shape, chunks=sizes, dtype=np.float32) + profile
             else:
                 properties[name] = np.broadcast_to(profile, shape).copy()
-        return make_medium(properties, axes, self._q_law if self.qp is not None else {})
+        return make_medium(properties, axes, self.q_law if self.qp is not None else {})
 
 
 def check_q_law(reference_frequency: float, q_exponent: float) -> None:
@@ -118,43 +118,6 @@ def _per_layer(name: str, values: ArrayLike, count: int) -> np.ndarray:
     if array.ndim > 1 or (array.ndim == 1 and array.size != count):
         raise ValueError(f"{name} has {array.size} values for {count} layers. Give one per layer.")
     return np.broadcast_to(array, count)  # read-only, so that a checked model stays valid
-
-
-def average_layers(
-    top: np.ndarray, properties: Mapping[str, np.ndarray], z: np.ndarray
-) -> dict[str, np.ndarray]:
-    """Average layers over the cell around each node of ``z``, as float32 of shape (..., z).
-
-    ``top`` and the properties have shape (..., layer), so that they may vary sideways. Density is
-    averaged as it is and the moduli by their reciprocals, as a wave crossing the layers feels them.
-    """
-    half = (z[1] - z[0]) / 2
-    upper, lower = np.maximum(z - half, z[0]), z + half
-    count = top.shape[-1]
-    sums: dict[str, Any] = dict.fromkeys(properties, 0.0)
-    fluid: Any = False
-    for layer in range(count):
-        start = top[..., layer, None] if layer else -np.inf
-        end = top[..., layer + 1, None] if layer + 1 < count else np.inf
-        share = (np.minimum(lower, end) - np.maximum(upper, start)) / (lower - upper)
-        share = np.where(share > 1e-6, share, 0)
-        value = {name: values[..., layer, None] for name, values in properties.items()}
-        fluid = fluid | ((share > 0) & (value["vs"] == 0))
-        sums["density"] = sums["density"] + share * value["density"]
-        for speed, q in (("vp", "qp"), ("vs", "qs")):
-            solid = value[speed] > 0
-            compliance = share / (value["density"] * np.where(solid, value[speed], 1) ** 2)
-            sums[speed] = sums[speed] + compliance
-            if q in value:
-                sums[q] = sums[q] + compliance / np.where(solid, value[q], np.inf)
-    averaged = {"density": sums["density"]}
-    for speed, q in (("vp", "qp"), ("vs", "qs")):
-        averaged[speed] = 1 / np.sqrt(sums[speed] * sums["density"])
-        if q in sums:
-            with np.errstate(divide="ignore"):
-                averaged[q] = sums[speed] / sums[q]
-    averaged["vs"] = np.where(fluid, 0, averaged["vs"])
-    return {name: averaged[name].astype(np.float32) for name in properties}
 
 
 # Xie, Ge & Lay (2005), Table 1.

@@ -106,7 +106,7 @@ class GaussianStep(Wavelet):
 
 @dataclass(frozen=True)
 class TriangleStep(Wavelet):
-    """A rise from 0 to 1 whose rate is a triangle that starts at ``delay`` and lasts ``duration``."""
+    """A rise from 0 to 1 whose rate is a triangle, starting at ``delay``, of base ``duration``."""
 
     duration: float
     delay: float = 0.0
