@@ -1,1 +1,5 @@
-__all__: list[str] = []
+"""Widgets for the judgement calls. Each calls a batch function of seisnb, and saves its edits."""
+
+from seisnb_widgets.coda_fitter import CodaFitter
+
+__all__ = ["CodaFitter"]

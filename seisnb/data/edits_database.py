@@ -25,11 +25,11 @@ def transaction(path: Path, *, write: bool) -> Iterator[sqlite3.Connection]:
     Nothing stays open between transactions, so threads and other kernels can share the file.
     The rollback journal is kept in place of WAL, which is unsafe on network file systems.
     """
-    if write:
-        path.parent.mkdir(parents=True, exist_ok=True)
     # Reading must not create the file; an empty database in memory stands in for it.
     target = path if write or path.exists() else ":memory:"
     try:
+        if write:
+            path.parent.mkdir(parents=True, exist_ok=True)
         with closing(sqlite3.connect(target, timeout=_LOCK_WAIT, isolation_level=None)) as db:
             db.execute("PRAGMA synchronous = EXTRA")
             db.execute("BEGIN IMMEDIATE" if write else "BEGIN")
@@ -37,7 +37,7 @@ def transaction(path: Path, *, write: bool) -> Iterator[sqlite3.Connection]:
                 _create(db, temporary=not write)
             yield db
             db.execute("COMMIT")
-    except sqlite3.OperationalError as error:
+    except (sqlite3.OperationalError, OSError) as error:
         raise OSError(
             f"Could not {'save to' if write else 'read'} {path}: {error}. Nothing in it has "
             "changed. Check that it is a file in a writable folder, that the disk has room, and "

@@ -1,17 +1,25 @@
 """Matplotlib figures and Cartopy maps. Each function returns its figure."""
 
+from seisnb.plot.coda import coda_fit, coda_summary, qc_reinterpretation
 from seisnb.plot.coverage import azimuth_rose, distance_histogram
 from seisnb.plot.maps import map_axes, path_map
+from seisnb.plot.measurements import hv_curve, travel_time_curves, window_spectra
 from seisnb.plot.section import record_section
 from seisnb.plot.style import mark_stand_in, subplots, use_style
 
 __all__ = [
     "azimuth_rose",
+    "coda_fit",
+    "coda_summary",
     "distance_histogram",
+    "hv_curve",
     "map_axes",
     "mark_stand_in",
     "path_map",
+    "qc_reinterpretation",
     "record_section",
     "subplots",
+    "travel_time_curves",
     "use_style",
+    "window_spectra",
 ]
