@@ -89,8 +89,8 @@ def _draw_ground(ax: Any, box: Box) -> None:
 def _great_circles(ax: Any, ends: np.ndarray) -> list[np.ndarray]:
     geod = pyproj.Geod(ellps="WGS84")
     lines = []
-    for end in ends:
-        line = _project(ax, np.array(geod.npts(*end, 32, initial_idx=0, terminus_idx=0)))
+    for x1, y1, x2, y2 in ends:
+        line = _project(ax, np.array(geod.npts(x1, y1, x2, y2, 32, initial_idx=0, terminus_idx=0)))
         wraps = np.abs(np.diff(line[:, 0])) > np.ptp(ax.projection.x_limits) / 4
         lines.extend(np.split(line, np.flatnonzero(wraps) + 1))
     return lines
