@@ -1,7 +1,21 @@
 """Waveforms, events, stations and picks: reading and storing them."""
 
+from seisnb.data.archive.report import ArchiveWarning
 from seisnb.data.edits import Edits
+from seisnb.data.opening import Archive, open_waveforms
+from seisnb.data.streams import from_obspy, to_obspy
 from seisnb.data.tables import read_events, read_picks, read_stations
 from seisnb.data.tables.export import write_picks
 
-__all__ = ["Edits", "read_events", "read_picks", "read_stations", "write_picks"]
+__all__ = [
+    "Archive",
+    "ArchiveWarning",
+    "Edits",
+    "from_obspy",
+    "open_waveforms",
+    "read_events",
+    "read_picks",
+    "read_stations",
+    "to_obspy",
+    "write_picks",
+]

@@ -1,0 +1,186 @@
+"""Turn the records of a plan into samples."""
+
+import warnings
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from seisnb.data.archive import formats
+from seisnb.data.archive.correction import correct
+from seisnb.data.archive.extents import SECOND, Run
+from seisnb.data.archive.options import ORDERS
+from seisnb.data.archive.plan import Plan, margin
+from seisnb.data.archive.report import KEPT, SET_ASIDE, ArchiveWarning, Remark
+from seisnb.data.archive.resampling import resample
+from seisnb.data.archive.screening import clean_runs
+
+_READ_WHOLE = 1_000_000  # bytes; of a larger miniSEED file only the window is decoded
+_FILES_KEPT = 4
+_LEAST_INDEPENDENCE = 0.35  # two horizontals within 29° of each other cannot be told apart
+
+
+class RecordReader:
+    """Reads records, and collects remarks on their samples. One serves one thread."""
+
+    def __init__(self, plan: Plan) -> None:
+        assert plan.options.window
+        self.plan = plan
+        self.remarks: list[Remark] = []
+        self._extra = margin(plan.options.window)
+        self._file = lru_cache(_FILES_KEPT)(self._read_file)
+
+    def read(self, record: int, components: Sequence[int], out: np.ndarray) -> None:
+        """Fill ``out``, of shape (component, time), with NaN where there are no samples."""
+        plan = self.plan
+        pieces = plan.pieces[plan.bounds[record] : plan.bounds[record + 1]]
+        channels = [pieces[pieces["channel"] == c] for c in sorted(set(pieces["channel"].tolist()))]
+        channels.sort(key=lambda own: plan.index.channels[own["channel"][0]])
+        angles = tuple((float(own["azimuth"][0]), float(own["dip"][0])) for own in channels)
+        weights = _to_zne(angles)
+        for own, used in zip(channels, np.abs(weights).sum(axis=0), strict=True):
+            if not used and len(components) == len(plan.components):
+                detail = "The record's other channels are missing, or are parallel to this one."
+                self._remark(record, own, SET_ASIDE, "cannot orient", int(own["start"][0]), detail)
+        rows: dict[int, np.ndarray] = {}
+        for target, component in zip(out, components, strict=True):
+            sources = np.flatnonzero(weights[component]).tolist()
+            for source in sources:
+                if source not in rows:
+                    rows[source] = self._channel(record, channels[source])
+            target[:] = sum(weights[component, n] * rows[n] for n in sources) if sources else np.nan
+
+    def _remark(
+        self, record: int, pieces: np.ndarray, action: str, cause: str, time: int, detail: str
+    ) -> None:
+        index = self.plan.index
+        extents = index.extents[pieces["extent"]]
+        away = np.maximum(extents["start"] - time, time - extents["end"]).clip(0)
+        extent = extents[::-1][away[::-1].argmin()]
+        file, channel = index.name(extent["file"]), index.channels[extent["channel"]]
+        event = str(self.plan.records["event"][record])
+        self.remarks.append(Remark(file, channel, time, event, action, cause, detail))
+
+    def _read_file(self, file: int, span: tuple[int, int] | None) -> tuple[list[Run], str]:
+        index = self.plan.index
+        if index.runs is not None:
+            return index.runs[file], ""
+        index.check_unchanged(file)
+        try:
+            return formats.read_file(index.path(file), index.kinds[file], span)
+        except Exception as error:  # ObsPy lets through whatever its parsers raise
+            index.check_unchanged(file)
+            if isinstance(error, MemoryError) or getattr(error, "errno", None):
+                raise  # the machine's fault, not the file's
+            return [], str(error).strip() or type(error).__name__
+
+    def _runs(self, record: int, pieces: np.ndarray, span: tuple[int, int]) -> list[Run]:
+        """One channel's samples within the span, as the files have them."""
+        index = self.plan.index
+        name, files = index.channels[pieces["channel"][0]], index.extents["file"][pieces["extent"]]
+        runs = []
+        for file in sorted(set(files.tolist())):
+            partly = index.kinds[file] == formats.Kind.MINISEED
+            partly &= index.files.sizes[file] > _READ_WHOLE
+            found, damage = self._file(file, span if partly else None)
+            # ObsPy skips a cut-off record, but passes on samples that fail their checksum.
+            corrupt = bool(damage) and (not found or "integrity" in damage)
+            if corrupt or (damage and file not in index.faults):
+                own = pieces[files == file]
+                action = SET_ASIDE if corrupt else KEPT
+                self._remark(record, own, action, "damaged", int(own["start"][0]), damage)
+            for run in [] if corrupt else found:
+                if run.channel == name:
+                    first, last = ((time - run.start) / SECOND * run.rate for time in span)
+                    first, stop = max(0, int(np.ceil(first))), int(np.floor(last)) + 1
+                    if first < min(stop, run.samples.size):
+                        runs.append(run.part(first, stop))
+        return runs
+
+    def _channel(self, record: int, pieces: np.ndarray) -> np.ndarray:
+        plan, options = self.plan, self.plan.options
+        origin = int(plan.records["origin_time"][record].astype(np.int64))
+        low = origin + round((plan.first / plan.rate - self._extra) * SECOND)
+        high = origin + round(((plan.first + plan.count) / plan.rate + self._extra) * SECOND)
+
+        def notify(action: str, cause: str, time: int, detail: str) -> None:
+            self._remark(record, pieces, action, cause, time, detail)
+
+        # A neighbouring file that only fills the margin may lie in another epoch.
+        main = pieces[(pieces["end"] - pieces["start"]).argmax()]
+        response = plan.responses[main["response"]] if main["response"] >= 0 else None
+        alike = np.array([_same_setting(plan, main, piece) for piece in pieces])
+        for piece in pieces[~alike & (pieces["end"] > pieces["start"])]:
+            detail = "The epoch changes within the record."
+            notify(SET_ASIDE, "conflicting epochs", int(piece["start"]), detail)
+        row = np.full(plan.count, np.nan)
+        runs = self._runs(record, pieces[alike], (low, high))
+        for run in clean_runs(runs, notify, options.screen):
+            # In samples of the result, from its first: where the run starts, and its step.
+            start = (run.start - origin) / SECOND * plan.rate - plan.first
+            step = run.rate / plan.rate
+            slack = 0.5 * min(1, 1 / step) - 1e-6
+            first = max(0, int(np.ceil(start - slack)))
+            stop = min(plan.count, int(np.floor(start + (run.samples.size - 1) / step + slack)) + 1)
+            if first >= stop:
+                continue
+            samples = run.samples
+            if response and options.output:
+                order = ORDERS[options.output]
+                if _already(plan, main, order):
+                    samples = samples / response.gain[0].real
+                else:
+                    samples = correct(samples, run.rate, response, order, options.pre_filter)
+            row[first:stop] = resample(samples, (first - start) * step, step, stop - first)
+        return row
+
+
+def _same_setting(plan: Plan, first: np.void, second: np.void) -> bool:
+    if (first["azimuth"], first["dip"]) != (second["azimuth"], second["dip"]):
+        return False
+    if first["response"] == second["response"]:
+        return True
+    one, other = (plan.responses[piece["response"]] for piece in (first, second))
+    return one.agrees_with(other, plan.rate)
+
+
+def _already(plan: Plan, piece: np.void, order: int) -> bool:
+    """Whether the file holds the wanted quantity, and needs at most a change of units."""
+    header = plan.index.extents["header"][piece["extent"]]
+    corrected = plan.options.input_units or plan.index.headers["units"][header]
+    same = plan.responses[piece["response"]].order == order
+    return bool(corrected and same and not plan.options.pre_filter)
+
+
+@lru_cache(maxsize=1024)
+def _to_zne(angles: tuple[tuple[float, float], ...]) -> np.ndarray:
+    """(3, channel): the weights that give up, north and east; zeros where they cannot."""
+    azimuth, dip = np.radians(angles).T
+    axes = np.column_stack(
+        [-np.sin(dip), np.cos(dip) * np.cos(azimuth), np.cos(dip) * np.sin(azimuth)]
+    )
+    weights = np.zeros((3, len(angles)))
+    vertical = np.abs(axes[:, 0]) > 1 - 1e-9
+    # If the horizontals cannot be told apart, the vertical is still good.
+    for rows in (np.ones(len(angles), bool), vertical):
+        if 0 < rows.sum() <= 3 and np.linalg.svd(axes[rows])[1].min() > _LEAST_INDEPENDENCE:
+            weights[:, rows] = np.linalg.pinv(axes[rows])
+            break
+    weights[np.abs(weights @ axes - np.eye(3)).max(axis=1) > 1e-3] = 0
+    return np.where(np.abs(weights) < 1e-7, 0, weights).round(12)
+
+
+def read_block(plan: Plan, records: Sequence[int], components: Sequence[int]) -> np.ndarray:
+    """(record, component, time), with a warning if samples are set aside."""
+    reader = RecordReader(plan)
+    block = np.empty((len(records), len(components), plan.count), np.float32)
+    for record, out in zip(records, block, strict=True):
+        reader.read(record, components, out)
+    if lost := [remark for remark in reader.remarks if remark.action == SET_ASIDE]:
+        causes = ", ".join(sorted({remark.cause for remark in lost}))
+        warnings.warn(
+            f"Some samples are set aside as NaN ({causes}). Archive.report() lists them.",
+            ArchiveWarning,
+            stacklevel=2,
+        )
+    return block

@@ -1,0 +1,163 @@
+"""The response and orientation of each piece of a record, and the choice between sensors."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from seisnb.data.archive.extents import UNKNOWN_UNITS, time_text
+from seisnb.data.archive.index import Index
+from seisnb.data.archive.metadata import CHANGES, CONFLICT, NO_EPOCH, Metadata
+from seisnb.data.archive.options import Options
+from seisnb.data.archive.report import KEPT, SET_ASIDE, Remarks
+from seisnb.data.archive.responses import Response, parse_units
+
+# One extent's share of one record. ``start`` and ``end`` are those of the shared samples.
+PIECE = np.dtype(
+    [
+        ("extent", "i4"),
+        ("event", "i4"),
+        ("record", "i4"),
+        ("channel", "i4"),
+        ("epoch", "i4"),
+        ("response", "i4"),  # -1 leaves the samples as they are
+        ("azimuth", "f4"),
+        ("dip", "f4"),
+        ("start", "i8"),
+        ("end", "i8"),
+    ]
+)
+_BY_CODE = {"Z": (0.0, -90.0), "N": (0.0, 0.0), "E": (90.0, 0.0)}
+_ACCELEROMETERS = "NG"
+
+
+class Described(NamedTuple):
+    pieces: np.ndarray
+    responses: list[Response]
+
+
+def describe(
+    pieces: np.ndarray, index: Index, metadata: Metadata, options: Options, remarks: Remarks
+) -> Described:
+    """Fill in each piece's epoch, angles and response; drop those that cannot have them."""
+    usable = np.ones(pieces.size, bool)
+
+    def set_aside(rows: np.ndarray, cause: str, detail: str | Callable[[str, int], str]) -> None:
+        rows = rows & usable
+        remarks.add(pieces["extent"][rows], pieces["event"][rows], SET_ASIDE, cause, detail)
+        usable[rows] = False
+
+    _find_epochs(pieces, index, metadata)
+    epoch, header = pieces["epoch"].copy(), index.extents["header"][pieces["extent"]]
+    set_aside(epoch == CONFLICT, "conflicting epochs", "Two different epochs cover this time.")
+    set_aside(epoch == CHANGES, "conflicting epochs", "The epoch changes within the record.")
+    responses: list[Response] = []
+    pieces["response"] = -1
+    if options.output != "counts":
+        names, stated = np.unique(index.headers["units"], return_inverse=True)
+        stated = stated.astype(np.int16)[header]
+        for number, name in enumerate(names.tolist()):
+            rows = stated == number
+            known = name not in ("", UNKNOWN_UNITS)
+            if units := parse_units(name if known else options.input_units):
+                pieces["response"][rows] = len(responses)
+                responses.append(Response.flat(units[0], 1 / units[1]))
+            elif name:
+                detail = "Its header says that it is corrected already. Pass input_units."
+                set_aside(rows, "unknown units", detail)
+        raw = pieces["response"] < 0
+
+        def missing(channel: str, time: int) -> str:
+            found = f"{channel} has no response at {time_text(time)}; {metadata.coverage(channel)}"
+            return f'{found}, or pass output="counts".'
+
+        set_aside(raw & (epoch == NO_EPOCH), "no response", missing)
+        numbers = np.full(len(metadata.epochs) + 1, -1)
+        for number in np.flatnonzero(np.bincount(epoch[raw & usable])).tolist():
+            known_epoch = metadata.epochs[number]
+            if known_epoch.response is None:
+                set_aside(raw & (epoch == number), known_epoch.cause, known_epoch.detail)
+            else:
+                numbers[number] = len(responses)
+                responses.append(known_epoch.response)
+        pieces["response"][raw] = numbers[epoch[raw].clip(-1)]
+    unknown, contrary = _orient(pieces, header, index, metadata)
+    set_aside(unknown, "no orientation", "Neither its code nor its metadata give its direction.")
+    set_aside(contrary, "no orientation", "Its code and its dip contradict each other.")
+    return Described(pieces if usable.all() else pieces[usable], responses)
+
+
+def _find_epochs(pieces: np.ndarray, index: Index, metadata: Metadata) -> None:
+    channels = pieces["channel"]
+    small = channels.astype(np.uint16 if len(index.channels) < 65536 else np.int32)
+    order = np.argsort(small, kind="stable")
+    for rows in np.split(order, np.flatnonzero(np.diff(small[order])) + 1) if order.size else ():
+        channel, rate = channels[rows[0]], index.extents["rate"][pieces["extent"][rows[0]]]
+        spans = pieces["start"][rows], pieces["end"][rows]
+        pieces["epoch"][rows] = metadata.find(index.channels[channel], *spans, rate)
+
+
+def _orient(
+    pieces: np.ndarray, header: np.ndarray, index: Index, metadata: Metadata
+) -> tuple[np.ndarray, np.ndarray]:
+    """Angles from the metadata, else the header, else the code. Returns the two kinds of doubt."""
+    nominal = np.array([_BY_CODE.get(name[-1], (np.nan, np.nan)) for name in index.channels])
+    epoch, channel = pieces["epoch"].clip(-1), pieces["channel"]
+    for column, name in enumerate(("azimuth", "dip")):
+        angle = np.array([*(getattr(e, name) for e in metadata.epochs), np.nan], np.float32)[epoch]
+        for fallback, rows in ((index.headers[name], header), (nominal[:, column], channel)):
+            unset = np.isnan(angle)
+            angle[unset] = fallback[rows[unset]]
+        pieces[name] = angle
+    azimuth, dip = pieces["azimuth"], pieces["dip"]
+    dip[np.isnan(dip) & np.array([name[-1] in "12RT" for name in index.channels])[channel]] = 0
+    azimuth[np.abs(dip) == 90] = 0
+    return np.isnan(azimuth + dip), np.abs(np.abs(dip) - np.abs(nominal[:, 1])[channel]) > 45
+
+
+def choose_sensors(pieces: np.ndarray, index: Index, remarks: Remarks) -> np.ndarray:
+    """Keep one sensor for each record.
+
+    The best has the most components, then covers most of the time, is not an accelerometer, has
+    the highest rate, and has the lowest location code.
+    """
+    names, sensors = np.unique([name[:-1] for name in index.channels], return_inverse=True)
+    sensor, record = sensors[pieces["channel"]], pieces["record"]
+    any_one = np.zeros(record.max() + 1, int)
+    any_one[record] = sensor
+    contested = np.zeros(any_one.size, bool)
+    contested[record[sensor != any_one[record]]] = True
+    rows = np.flatnonzero(contested[record])
+    if not rows.size:
+        return pieces
+    table = pd.DataFrame(
+        {name: pieces[name][rows] for name in ("record", "channel", "start", "end")}
+    )
+    table = table.assign(sensor=sensor[rows], rate=index.extents["rate"][pieces["extent"][rows]])
+    merits = table.groupby(["record", "sensor"], as_index=False).agg(
+        components=("channel", "nunique"),
+        start=("start", "min"),
+        end=("end", "max"),
+        rate=("rate", "max"),
+    )
+    span = merits["end"] - merits["start"]
+    merits["long"] = span >= 0.8 * span.groupby(merits["record"]).transform("max")
+    weak_motion = np.array([name[-1] not in _ACCELEROMETERS for name in names])
+    merits["weak_motion"] = weak_motion[merits["sensor"]]
+    merits["rate"] = np.log(merits["rate"]).round(3)
+    ranking = ["components", "long", "weak_motion", "rate"]
+    best = merits.sort_values(ranking, ascending=False, kind="stable").drop_duplicates("record")
+    any_one[best["record"]] = best["sensor"]
+    lost = sensor != any_one[record]
+    detail = "Another sensor at this station was preferred. Pass channel to choose this one."
+    remarks.add(pieces["extent"][lost], pieces["event"][lost], SET_ASIDE, "other sensor", detail)
+    return pieces[~lost]
+
+
+def remark_on_responses(pieces: np.ndarray, metadata: Metadata, remarks: Remarks) -> None:
+    epoch = np.where(pieces["response"] >= 0, pieces["epoch"], -1)
+    for number, known in enumerate(metadata.epochs):
+        if known.cause and known.response:
+            rows = pieces[epoch == number]
+            remarks.add(rows["extent"], rows["event"], KEPT, known.cause, known.detail)
