@@ -1,7 +1,8 @@
-"""Absorbing layers: a convolutional perfectly matched layer, with a weak sponge deep inside it.
+"""Absorbing layers: a convolutional perfectly matched layer, with a weak sponge where needed.
 
 A matched layer alone amplifies guided waves whose energy runs against their phase, which soft
-layers under a free surface carry. The sponge takes out more than that amplification puts in.
+layers and water carry. Where such layers meet a side, a sponge takes out more than that
+amplification puts in. It also reflects a little, so the layers are then twice as thick.
 """
 
 import numpy as np
@@ -12,10 +13,13 @@ from seisnb.fd.simd import LANES
 
 DEFAULT_CELLS = {2: 20, 3: 10}
 FEWEST_CELLS = 6  # a source or receiver on the edge reaches four cells in
-SPONGE = [0.1, 2.0, 0.1, 0.0, 0.0]
+GUIDING_CONTRAST = 2.0  # the ratio of S speeds along the sides above which they need the sponge
+_SPONGE = 0.014  # of the layer's own damping
 
 
-def edge_table(grid: Grid, axis: int, courant: float, cycles_per_step: float) -> np.ndarray:
+def edge_table(
+    grid: Grid, axis: int, courant: float, cycles_per_step: float, sponge: bool
+) -> np.ndarray:
     """Coefficients (node, EDGE_ROWS) along an axis.
 
     ``courant`` is the cells that the fastest wave crosses in a step, and ``cycles_per_step`` the
@@ -26,6 +30,7 @@ def edge_table(grid: Grid, axis: int, courant: float, cycles_per_step: float) ->
     table[:, KEEP] = 1
     if count == 1:
         return table
+    guarded = sponge and axis != Z
     ghosts = 0 if axis == Z else GHOSTS
     for half in (0, 1):
         position = np.arange(count) + half / 2
@@ -33,17 +38,15 @@ def edge_table(grid: Grid, axis: int, courant: float, cycles_per_step: float) ->
         cells = np.where(before, inner.start, count - inner.stop) - ghosts
         outside = np.maximum(inner.start - position, position - (inner.stop - 1))
         depth = np.clip(outside / cells, 0, 1)
-        # A thicker layer can damp harder before its own gradient reflects.
-        decades = np.minimum(1.5 + cells / 4, 10) + SPONGE[4]
+        # Far more damping than a wave meeting the layer squarely needs, for those that graze it.
+        decades = np.minimum(6 + cells / 4, 16)
         damping = 1.5 * courant * decades * np.log(10) / cells * depth**2
-        shift = np.pi * cycles_per_step * SPONGE[2] * (1 - depth + 0.05)
+        shift = np.pi * cycles_per_step * (2 - 1.4 * depth if guarded else 0.5 - 0.48 * depth)
         decay = np.exp(-(damping + shift))
         table[:, DECAY[half]] = decay
         table[:, GAIN[half]] = damping / (damping + shift) * (decay - 1)
-        if half == 0:
-            table[:, KEEP] = np.exp(
-                -(SPONGE[0] if axis != Z else SPONGE[3]) * damping * depth ** SPONGE[1]
-            )
+        if guarded and half == 0:
+            table[:, KEEP] = np.exp(-_SPONGE * damping * depth**2)
     return table
 
 

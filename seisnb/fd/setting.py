@@ -12,7 +12,7 @@ import xarray as xr
 from seisnb.earth import Source
 from seisnb.earth.layered import check_q_law
 from seisnb.earth.medium import grid_dims, grid_spacing
-from seisnb.fd.absorbing import DEFAULT_CELLS, FEWEST_CELLS
+from seisnb.fd.absorbing import DEFAULT_CELLS, FEWEST_CELLS, GUIDING_CONTRAST
 from seisnb.fd.attenuation import CONVENTIONAL_MECHANISMS, SCHEMES, Relaxation, fit_relaxation
 from seisnb.fd.grid import Grid, build_grid
 from seisnb.fd.layout import AXIS_NAMES, Layout
@@ -51,6 +51,7 @@ class Setting:
     layout: Layout
     terrain: np.ndarray
     relaxation: Relaxation | None
+    sponge: bool
     extent: dict[int, tuple[float, float]]  # km, of the medium
     fastest: float  # km/s
     max_frequency: float
@@ -78,23 +79,27 @@ def make_setting(
     surface = surface_array(medium)
     if surface is not None and not options.free_surface:
         raise ValueError('Topography needs a free surface. Use medium.drop_vars("surface").')
-    cells = int(options.absorbing_cells or DEFAULT_CELLS[len(axes)])
-    grid = build_grid(axes, spacing, surface, options.free_surface, cells)
-    arrays, mapped = property_arrays(medium), grid.height is not None
-    mechanisms = 1 if options.q_scheme == "coarse" else CONVENTIONAL_MECHANISMS
-    layout = Layout(len(axes), mechanisms if "qp" in arrays else 0, mapped)
-    if must_fit:
-        check_memory(grid, state_bytes(grid, layout), chunked=hasattr(arrays["vp"], "dask"))
+    arrays = property_arrays(medium)
 
+    def lay_out(cells: int, lossy: bool) -> tuple[Grid, Layout]:
+        cells = int(options.absorbing_cells or cells)
+        grid = build_grid(axes, spacing, surface, options.free_surface, cells)
+        mechanisms = 1 if options.q_scheme == "coarse" else CONVENTIONAL_MECHANISMS
+        layout = Layout(len(axes), mechanisms * lossy, grid.height is not None)
+        if must_fit:
+            check_memory(grid, state_bytes(grid, layout), chunked=hasattr(arrays["vp"], "dask"))
+        return grid, layout
+
+    lay_out(DEFAULT_CELLS[len(axes)], lossy=False)  # refuses a huge medium before reading it
     found = survey(medium, arrays)
+    sponge = found.side_contrast > GUIDING_CONTRAST
+    grid, layout = lay_out(DEFAULT_CELLS[len(axes)] * (1 + sponge), found.max_loss > 0)
     max_frequency = max(source.wavelet.max_frequency for source in sources)
     _check_sampling(grid, found.slowest, max_frequency)
     fastest, relaxation = found.fastest, None
     if found.max_loss > 0:
         relaxation = _relaxation(medium, found, options, len(axes), max_frequency)
         fastest = fastest * np.sqrt(relaxation.unrelaxed("p", found.p_loss))
-    else:
-        layout = Layout(len(axes), 0, mapped)
     terrain = grid.terrain()
     limit = stable_step(grid, terrain, found.z, fastest)
     time_step = SAFETY * limit if options.time_step is None else float(options.time_step)
@@ -103,13 +108,19 @@ def make_setting(
             f"time_step is {time_step:g} s, but this medium is stable only up to {limit:.4g} s. "
             "Leave it out, and the solver chooses."
         )
-    start = min(0.0, *(source.wavelet.onset for source in sources)) - _LEAD_STEPS * time_step
-    extent = {axis: (float(nodes[0]), float(nodes[-1])) for axis, nodes in axes.items()}
-    speed = float(fastest.max())
-    return (
-        Setting(grid, layout, terrain, relaxation, extent, speed, max_frequency, time_step, start),
-        arrays,
+    setting = Setting(
+        grid=grid,
+        layout=layout,
+        terrain=terrain,
+        relaxation=relaxation,
+        sponge=sponge,
+        extent={axis: (float(nodes[0]), float(nodes[-1])) for axis, nodes in axes.items()},
+        fastest=float(fastest.max()),
+        max_frequency=max_frequency,
+        time_step=time_step,
+        start=min(0.0, *(source.wavelet.onset for source in sources)) - _LEAD_STEPS * time_step,
     )
+    return setting, arrays
 
 
 def _check_sampling(grid: Grid, slowest: float, max_frequency: float) -> None:

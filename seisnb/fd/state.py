@@ -30,7 +30,7 @@ def make_arrays(setting: Setting, window: Window, patch: Patch, threads: int) ->
     along = [slice(columns.start, columns.stop) for columns in window]
     courant = setting.fastest * setting.time_step / grid.spacing
     cycles = setting.max_frequency * setting.time_step
-    edges = [edge_table(grid, axis, courant, cycles) for axis in (X, Y, Z)]
+    edges = [edge_table(grid, axis, courant, cycles, setting.sponge) for axis in (X, Y, Z)]
     starts = np.r_[0, np.cumsum(convolution_sizes(grid, window))].astype(np.int64)
     terrain = np.ascontiguousarray(setting.terrain[along[X], along[Y]])
     # The kernel loads, and then discards, one block past the end of a column.

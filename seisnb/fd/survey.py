@@ -1,6 +1,7 @@
 """Read a medium: check every cell once, and cut out the patches that the solver fills from."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import dask.array as da
@@ -11,6 +12,7 @@ from seisnb.earth.medium import describe_material, grid_dims, impossible_values
 
 _SLAB_CELLS = 2**18
 _LOWEST_Q = 5.0
+_PROFILES = 6
 
 
 def slabs(columns: range, cells_per_column: int) -> list[range]:
@@ -69,41 +71,48 @@ class Survey:
     p_loss: np.ndarray  # 1/Q
     slowest: float
     max_loss: float
+    side_contrast: float  # the greatest S speed on the sides over the least
 
 
 def survey(medium: xr.Dataset, arrays: dict[str, Any]) -> Survey:
     """Find the extremes, or raise an error that names the first impossible cell."""
     x, z = medium["x"].values[:, None, None], medium["z"].values
     y = (medium["y"].values if "y" in medium.dims else np.full(1, np.nan))[None, :, None]
-    names, first = tuple(arrays), arrays["vp"]
+    first = arrays["vp"]
+    extremes_of = partial(_extremes, z=z, names=tuple(arrays), ends=(x[[0, -1]], y[:, [0, -1]]))
     if isinstance(first, da.Array):
         extremes = da.map_blocks(
-            _extremes,
+            extremes_of,
             da.from_array(x, (first.chunks[0], 1, 1)),
             da.from_array(y, (1, first.chunks[1], 1)),
             *arrays.values(),
-            z=z,
-            names=names,
-            chunks=(1, 1, 4 * z.size),
+            chunks=(1, 1, _PROFILES * z.size),
             meta=np.zeros((0, 0, 0)),
         ).compute()
     else:
         parts = [slice(s.start, s.stop) for s in slabs(range(len(x)), y.size * z.size)]
         extremes = np.concatenate(
-            [_extremes(x[p], y, *(a[p] for a in arrays.values()), z=z, names=names) for p in parts]
+            [extremes_of(x[p], y, *(a[p] for a in arrays.values())) for p in parts]
         )
-    fastest, slowness, p_loss, s_loss = extremes.max(axis=(0, 1)).reshape(4, -1)
+    profiles = extremes.max(axis=(0, 1)).reshape(_PROFILES, -1)
+    fastest, slowness, p_loss, s_loss, side_speed, side_slowness = profiles
     max_loss = float(max(p_loss.max(), s_loss.max()))
     if max_loss > 1 / _LOWEST_Q:
         raise ValueError(
             f"The medium's Q falls to {1 / max_loss:.3g}, and the solver needs {_LOWEST_Q:g} or "
             "more. If qp and qs hold 1/Q, invert them."
         )
-    return Survey(z, fastest, p_loss, float(1 / slowness.max()), max_loss)
+    contrast = float(side_speed.max() * side_slowness.max())
+    return Survey(z, fastest, p_loss, float(1 / slowness.max()), max_loss, contrast)
 
 
 def _extremes(
-    x: np.ndarray, y: np.ndarray, *values: np.ndarray, z: np.ndarray, names: tuple[str, ...]
+    x: np.ndarray,
+    y: np.ndarray,
+    *values: np.ndarray,
+    z: np.ndarray,
+    names: tuple[str, ...],
+    ends: tuple[np.ndarray, np.ndarray],
 ) -> np.ndarray:
     properties = dict(zip(names, values, strict=True))
     for broken, rule in impossible_values(properties):
@@ -115,9 +124,12 @@ def _extremes(
                 f"{describe_material(properties, (i, j, k))}: {rule}."
             )
     vp, vs, across_all = properties["vp"], properties["vs"], (0, 1)
-    profiles = np.zeros((4, z.size))
+    profiles = np.zeros((_PROFILES, z.size))
     profiles[0], profiles[1] = vp.max(across_all), 1 / np.where(vs > 0, vs, vp).min(across_all)
     if "qp" in properties:
         profiles[2] = 1 / properties["qp"].min(across_all)
         profiles[3] = 1 / np.where(vs > 0, properties["qs"], np.inf).min(across_all)
+    sides = vs[(np.isin(x, ends[0]) | np.isin(y, ends[1]))[..., 0]]
+    if sides.size:
+        profiles[4], profiles[5] = sides.max(axis=0), 1 / np.maximum(sides.min(axis=0), 1e-9)
     return profiles.reshape(1, 1, -1)
