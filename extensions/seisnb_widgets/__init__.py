@@ -1,5 +1,6 @@
 """Widgets for the judgement calls. Each calls a batch function of seisnb, and saves its edits."""
 
 from seisnb_widgets.coda_fitter import CodaFitter
+from seisnb_widgets.wavefield_viewer import WavefieldViewer
 
-__all__ = ["CodaFitter"]
+__all__ = ["CodaFitter", "WavefieldViewer"]

@@ -4,6 +4,7 @@ from seisnb.plot.coda import coda_fit, coda_summary, qc_reinterpretation
 from seisnb.plot.coverage import azimuth_rose, distance_histogram
 from seisnb.plot.maps import map_axes, path_map
 from seisnb.plot.measurements import hv_curve, travel_time_curves, window_spectra
+from seisnb.plot.media import medium_section, wave_snapshot
 from seisnb.plot.section import record_section
 from seisnb.plot.style import mark_stand_in, subplots, use_style
 
@@ -15,11 +16,13 @@ __all__ = [
     "hv_curve",
     "map_axes",
     "mark_stand_in",
+    "medium_section",
     "path_map",
     "qc_reinterpretation",
     "record_section",
     "subplots",
     "travel_time_curves",
     "use_style",
+    "wave_snapshot",
     "window_spectra",
 ]
