@@ -78,6 +78,8 @@ def measure_decay(
     min_snr = min_snr or 0.0
     if not min_snr >= 0:
         raise ValueError(f"min_snr must be positive, or None for no gate; got {min_snr}.")
+    if not np.isfinite(spreading):
+        raise ValueError(f"spreading must be a number, such as 1 or 0.5; got {spreading}.")
     selection = Selection.of(waves, component)
     whole = selection.waves
     if not whole.sizes["record"]:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from matplotlib.ticker import LogLocator
 
 from seisnb.coda import chi_from_q, fitted_envelopes
 from seisnb.plot.style import COLOURS, FAINT, INK, Figure, literal, styled, subplots
@@ -158,6 +159,11 @@ def coda_summary(decay: xr.Dataset) -> Figure:
     right.axhline(1, color=FAINT, linestyle=":")
     right.plot(good["q0"], good["eta"], "o")
     right.set(xscale="log", xlabel="Q₀", ylabel="η", title="η = 1 is an elastic coda")
+    for axis in (middle.yaxis, right.xaxis):
+        decades = np.ptp(np.log10(axis.get_view_interval()))
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if decades < 2 else (1,)))
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_formatter("")
     return figure
 
 
@@ -179,5 +185,7 @@ def qc_reinterpretation(maps: xr.Dataset, *, bands: Sequence[float] | None = Non
         values.plot(x=east, y=north, ax=ax, cbar_kwargs={"label": "", "location": "bottom"})
         ax.plot(*maps.attrs["station"][::-1], "^", color="white", markeredgecolor=INK, markersize=8)
         ax.set_title(title, fontsize=10)
+        if east == "y":
+            ax.set(xlabel="East, y (km)", ylabel="North, x (km)")
         ax.label_outer()
     return figure
