@@ -15,6 +15,7 @@ from seisnb.chapters.watch import Watch
 from seisnb.runtime.bundled import bundled_folder
 from seisnb.runtime.progress import STATUS_VARIABLE
 
+_LONGEST_SOCKET_PATH = 95
 _HEADING = re.compile(r"^#+ +(.+)", re.MULTILINE)
 _SETUP = (
     "from seisnb.chapters.report import show_widgets_as_figures as _prepare\n"
@@ -125,6 +126,9 @@ def _execute(notebook: Any, folder: Path, environment: dict[str, str], watch: Wa
     # With no folders to search, "python3" is this interpreter, whatever else the user registered.
     manager: Any = client.create_kernel_manager()
     manager.kernel_spec_manager = KernelSpecManager(kernel_dirs=[])
+    sockets = watch.status.with_name("kernel")
+    if os.name == "posix" and len(os.fsencode(sockets)) < _LONGEST_SOCKET_PATH:
+        manager.transport, manager.ip = "ipc", str(sockets)  # a private folder, and no open port
     client.reset_execution_trackers()
     section = ""
     # Cell by cell, because client.execute() swallows Ctrl-C and reports a dead kernel.

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import xarray as xr
+from matplotlib.ticker import LogLocator
 
 from seisnb.plot.style import COLOURS, FAINT, INK, axes_or_new, literal, styled, subplots
 from seisnb.signal import mean_travel_times, measure_spectra, phase_windows, travel_times
@@ -64,7 +65,8 @@ def window_spectra(record: xr.DataArray, windows: xr.Dataset | None = None) -> A
                 left.axvspan(window["start"], window["end"], color=colour, alpha=0.2, lw=0)
                 right.loglog(window["frequency"], window["amplitude"], color=colour, label=phase)
         right.set_ylabel(f"Spectrum ({spectra['amplitude'].units})")
-    axes[-1, 0].margins(x=0)
+    first, last = float(spectra["start"].min()), float(spectra["end"].max())
+    axes[-1, 0].set_xlim(np.fmax(first, time[0]), np.fmin(last + 0.05 * (last - first), time[-1]))
     axes[-1, 0].set_xlabel("Time after origin (s)")
     axes[-1, 1].set_xlabel("Frequency (Hz)")
     axes[0, 0].set_title(_name(whole.isel(record=0)))
@@ -103,6 +105,8 @@ def hv_curve(hv: xr.Dataset, *, ax: Any = None) -> Any:
     ax.fill_between(frequency, mean / np.exp(spread), mean * np.exp(spread), alpha=0.2, lw=0)
     ax.semilogx(frequency, mean, color=COLOURS[0])
     ax.axhline(1, color=FAINT, linewidth=0.8, zorder=0)
+    ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     ax.xaxis.set_major_formatter("{x:g}")
+    ax.xaxis.set_minor_formatter("")
     ax.set(xlabel="Frequency (Hz)", ylabel="H/V", ylim=(0, None))
     return ax.figure

@@ -1,5 +1,7 @@
 """Picks as travel times of records, and the mean travel-time curves through them."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -9,7 +11,7 @@ from seisnb.data.edits_records import record_keys
 from seisnb.data.tables.picks import respell_events, respell_stations
 from seisnb.signal.blocks import record_column, record_coords, with_all_dims
 
-_FEWEST_NEIGHBOURS = 8
+_FEWEST_NEIGHBOURS = 16
 _ROBUST_PASSES = 5
 MAD_TO_SIGMA = 1.4826
 
@@ -33,6 +35,13 @@ def travel_times(waves: xr.DataArray, picks: pd.DataFrame) -> xr.DataArray:
         station=respell_stations(picks["station"].astype(str), keys["station"]),
     )
     matched = named.merge(keys, on=["event", "station"])
+    if matched.empty and min(named["event"].nunique(), keys["event"].nunique()) > 1:
+        warnings.warn(
+            f"No pick belongs to these records. The picks have names such as "
+            f"{tuple(named[['event', 'station']].iloc[0])}, and the records such as "
+            f"{tuple(keys[['event', 'station']].iloc[0])}.",
+            stacklevel=2,
+        )
     seconds = pd.Series(matched.get("travel_time", np.nan), index=matched.index, dtype=float)
     if "time" in matched:
         utc = pd.to_datetime(matched["time"], utc=True).dt.tz_localize(None)

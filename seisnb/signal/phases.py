@@ -38,9 +38,10 @@ def phase_windows(
     8.0-6.4, Pg 6.3-5.0, Sn 4.6-3.8 and Lg, also called Sg, 3.6-3.0, unless ``velocities`` says
     otherwise. It lasts at least ``min_duration`` (s), but ends where the next one starts. A pick
     moves the window to start just before it. Nearer than ``crossover`` (km), unpicked Pn and Sn
-    are NaN. ``"P"`` and ``"S"``, as picks or as windows, mean Pg and Lg there, and Pn and Sn
-    beyond. The noise ends 1 s before P, and the coda starts at 2.6 km/s. The picks and coda
-    windows saved in ``edits`` take precedence.
+    are NaN, and an unpicked Lg is timed in proportion to a picked Pg. ``"P"`` and ``"S"``, as
+    picks or as windows, mean Pg and Lg there, and Pn and Sn beyond, unless picked too late for
+    those. The noise ends 1 s before P, and the coda starts at 2.6 km/s. The picks and coda windows
+    saved in ``edits`` take precedence.
     """
     waves = with_all_dims(waves)
     phases = [phases] if isinstance(phases, str) else list(phases)
@@ -57,8 +58,9 @@ def phase_windows(
             "These records have no distances. Open them with events= and stations=, or pass picks."
         )
     far = distance >= crossover
-    picked = _picked_onsets(waves, picks, far)
-    spans = _direct_windows(distance, far, picked, _checked(velocities), min_duration)
+    speeds = _checked(velocities)
+    picked, expected = _onsets(waves, picks, distance, far, speeds)
+    spans = _direct_windows(distance, picked, expected, speeds, min_duration)
     basis = {name: np.where(np.isnan(time), "velocity", "pick") for name, time in picked.items()}
     for name, mantle, crust in (("P", "Pn", "Pg"), ("S", "Sn", "Lg")):
         use_mantle = np.isfinite(spans[mantle][:, 0])
@@ -100,37 +102,46 @@ def _checked(
     return GROUP_VELOCITIES | given
 
 
-def _picked_onsets(
-    waves: xr.DataArray, picks: pd.DataFrame | None, far: np.ndarray
-) -> dict[str, np.ndarray]:
-    if picks is None:
-        return {name: np.full(far.size, np.nan) for name in GROUP_VELOCITIES}
-    times = travel_times(waves, picks)
-    onsets = {}
-    for name, labels, generic, applies in (
-        ("Pn", ("Pn",), "P", far),
-        ("Pg", ("Pg",), "P", ~far),
-        ("Sn", ("Sn",), "S", far),
-        ("Lg", ("Lg", "Sg"), "S", ~far),
-    ):
-        own = earliest(times, labels)
-        onsets[name] = np.where(np.isnan(own) & applies, earliest(times, (generic,)), own)
-    return onsets
+def _onsets(
+    waves: xr.DataArray,
+    picks: pd.DataFrame | None,
+    distance: np.ndarray,
+    far: np.ndarray,
+    velocities: Mapping[str, tuple[float, float]],
+) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray]]:
+    """Each direct phase's pick, and the time at which to expect it; NaN where there is none."""
+    times = None if picks is None else travel_times(waves, picks)
+
+    def pick(*labels: str) -> np.ndarray:
+        return np.full(far.size, np.nan) if times is None else earliest(times, labels)
+
+    picked = {"Pn": pick("Pn"), "Pg": pick("Pg"), "Sn": pick("Sn"), "Lg": pick("Lg", "Sg")}
+    expected = {name: distance / fastest for name, (fastest, _) in velocities.items()}
+    for generic, mantle, crust in (("P", "Pn", "Pg"), ("S", "Sn", "Lg")):
+        # A first arrival as late as the crustal phase is that phase, however far the station.
+        by_mantle = far & ~(pick(generic) >= expected[crust])
+        expected[mantle] = np.where(by_mantle, expected[mantle], np.nan)
+        for name, applies in ((mantle, by_mantle), (crust, ~by_mantle)):
+            picked[name] = np.where(np.isnan(picked[name]) & applies, pick(generic), picked[name])
+    # Close in, a small error in depth would put S inside the P window; P's own time does not.
+    scaled = picked["Pg"] * velocities["Pg"][0] / velocities["Lg"][0]
+    expected["Lg"] = np.where(~far & (scaled > 0), scaled, expected["Lg"])
+    return picked, expected
 
 
 def _direct_windows(
     distance: np.ndarray,
-    far: np.ndarray,
     picked: Mapping[str, np.ndarray],
+    expected: Mapping[str, np.ndarray],
     velocities: Mapping[str, tuple[float, float]],
     min_duration: float,
 ) -> dict[str, np.ndarray]:
     starts, ends = {}, {}
     for name, (fastest, slowest) in velocities.items():
         length = np.fmax(distance / slowest - distance / fastest, min_duration)
-        expected = np.where(far | (name in ("Pg", "Lg")), distance / fastest, np.nan)
         # Starting early by the taper's length keeps a picked onset at its full size.
-        starts[name] = np.where(np.isnan(picked[name]), expected, picked[name] - TAPER * length)
+        early = picked[name] - TAPER * length
+        starts[name] = np.where(np.isnan(early), expected[name], early)
         ends[name] = starts[name] + length
     spans = {}
     for name, start in starts.items():

@@ -24,8 +24,8 @@ def measure_polarization(
     waves: xr.DataArray,
     picks: pd.DataFrame | None = None,
     *,
-    band: Band = (1.0, 5.0),
-    duration: float = 0.6,
+    band: Band = (0.5, 2.0),
+    duration: float = 1.0,
 ) -> xr.Dataset:
     """The principal axis of Z, N, E motion in the ``duration`` seconds after each first P pick.
 
@@ -95,13 +95,15 @@ def estimate_misorientation(
     min_snr: float = 3.0,
     min_rectilinearity: float = 0.8,
     min_count: int = 3,
+    max_error: float = 15.0,
 ) -> pd.DataFrame:
     """How far each station's N axis points clockwise of north, from `measure_polarization`.
 
     Returns, by station, ``misorientation`` (degrees: the circular median over the ``count``
     records that pass the thresholds), its standard ``error``, the ``azimuth_span`` of those
-    records, and a ``status``. Near 180 degrees, suspect a reversed vertical. Over a narrow span
-    of azimuths, a turned sensor cannot be told from a bent ray or a mislocated source.
+    records, and a ``status``. It is NaN where the error exceeds ``max_error`` (degrees). Near 180
+    degrees, suspect a reversed vertical. Over a narrow span of azimuths, a turned sensor cannot
+    be told from a bent ray or a mislocated source.
     """
     names = ["station", "back_azimuth", "deviation", "snr", "rectilinearity"]
     if missing := [name for name in names if name not in polarization.variables]:
@@ -118,7 +120,8 @@ def estimate_misorientation(
         turn, error = _circular_median(-used["deviation"].to_numpy())
         around = np.sort(used["back_azimuth"].to_numpy() % 360)
         span = 360 - np.diff(around, append=around[0] + 360).max()
-        rows[station] = (turn, error, len(used), span, OK)
+        turn, status = (np.nan, "records disagree") if error > max_error else (turn, OK)
+        rows[station] = (turn, error, len(used), span, status)
     columns = ["misorientation", "error", "count", "azimuth_span", "status"]
     return pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("station")
 

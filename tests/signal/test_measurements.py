@@ -61,6 +61,19 @@ def test_picks_and_saved_edits_move_the_windows(tmp_path):
     np.testing.assert_allclose(windows["start"][1, 2:], [10.85, 19 - 0.05 * 10 / 3, 40])
 
 
+def test_close_in_a_p_pick_times_s_whatever_the_catalogue_depth():
+    waves = records(0.0, [2], event_depth=[9.0])
+    windows = signal.phase_windows(waves, ["Pg", "Lg"], picks=picks_at([("e0", "P", 0.8)]))
+    np.testing.assert_allclose([windows["end"][0, 0], windows["start"][0, 1]], 0.8 * 6.3 / 3.6)
+
+
+def test_a_late_first_arrival_is_pg_even_beyond_the_crossover():
+    picks = picks_at([("e0", "P", 29.0)])
+    windows = signal.phase_windows(records(0.0, [170]), ["noise", "Pn", "Pg"], picks=picks)
+    assert windows["basis"].values.tolist() == [["pick", "none", "pick"]]
+    assert windows["end"][0, 0] < windows["start"][0, 2] < 29 < windows["end"][0, 2]
+
+
 def test_a_sine_has_its_own_rms_and_peak_in_its_own_band():
     waves = records(2e-6 * np.sin(2 * np.pi * 2 * TIME + 0.3), [400])
     found = signal.measure_amplitudes(waves, frequencies=[2, 8, 24], component=["Z", "3C"])
@@ -165,6 +178,14 @@ def test_a_turned_sensor_is_found(turn):
     assert polarization["incidence"].median() == pytest.approx(30, abs=1)
 
 
+def test_records_that_disagree_give_no_misorientation():
+    waves = p_waves(np.arange(0, 360, 60.0), 0, np.linspace(40, 300, 6))
+    wrong = waves.assign_coords(back_azimuth=waves["back_azimuth"] * 0)
+    found = signal.estimate_misorientation(signal.measure_polarization(wrong)).loc["XX.A"]
+    assert found["status"] == "records disagree"
+    assert np.isnan(found["misorientation"])
+
+
 def test_first_arrivals_are_picked_and_noise_is_not():
     distance = np.linspace(40, 300, 12)
     waves = p_waves(np.zeros(12), 0, distance)
@@ -185,6 +206,12 @@ def test_the_mean_curve_follows_a_bend_and_ignores_blunders():
     np.testing.assert_allclose(found["travel_time"][0], [10, 57, np.nan], atol=0.15)
     assert found["scatter"][0] == pytest.approx(0.2, abs=0.08)
     assert found["travel_time"].sel(phase="S").isnull().all()
+
+
+def test_picks_named_in_another_way_are_not_ignored_in_silence():
+    picks = picks_at([("969", "P", 9.0), ("982", "P", 14.0)])
+    with pytest.warns(UserWarning, match="No pick belongs.*'969'.*'e0'"):
+        signal.phase_windows(records(0.0, [50, 80]), picks=picks)
 
 
 def test_no_picks_give_no_curves():
