@@ -8,20 +8,20 @@ import numpy as np
 from seisnb.fd.frames import FramePart
 from seisnb.fd.framing import FrameRecorder
 from seisnb.fd.grid import Window
-from seisnb.fd.layout import X, Y
+from seisnb.fd.layout import CHANGING_GROUPS, X, Y
 from seisnb.fd.materials import Patch
 from seisnb.fd.pipeline import choose_tiling, run_bands
 from seisnb.fd.plan import Plan
 from seisnb.fd.simd import LANES
 from seisnb.fd.skipping import active_steps
-from seisnb.fd.state import make_arrays, state_view
+from seisnb.fd.state import group_views, make_arrays
 from seisnb.fd.sweep import TAP_LEVELS, Leg, TapTable, compiled_sweep
 from seisnb.fd.taps import Taps
 
 REACH = 3  # columns that a value can influence in one step
 _RUNAWAY = 1e15  # sources are scaled so that the fields stay near 1
 
-Halo = tuple[Window, np.ndarray, np.ndarray]  # columns, their fields and their layers' memory
+Halo = tuple[Window, np.ndarray]  # columns, and all that changes in them
 
 
 class LostState(RuntimeError):
@@ -51,7 +51,7 @@ class Block:
         self.plan, self.chunk, self.step = plan, chunk, 0
         setting, window = plan.setting, chunk.window
         self.arrays = make_arrays(setting, window, patch, threads)
-        self.state = state_view(self.arrays, window, setting)
+        self.groups = group_views(self.arrays, setting.layout)
         self.sources = self._source_table(plan.forcing.taps.within(window))
         offsets = np.cumsum([0, *(traces.channels for traces in plan.traces)])
         taps = Taps.joined(
@@ -63,19 +63,19 @@ class Block:
         self.channels, local = np.unique(taps.channel, return_inverse=True)
         self.receivers = replace(taps, channel=local.astype(np.int64)).table(window)
         self.recorder = FrameRecorder(plan.frames, chunk.own, window)
-        self.first = np.zeros(self.state.shape[:2], np.int64)
+        self.first = np.zeros(self.groups[0].shape[:2], np.int64)
         self.last = self.first + plan.steps
         if plan.needs is not None:
             self.first, self.last = active_steps(setting, plan.forcing.taps, plan.needs, window)
         self.spared_steps = self._spared_steps()
 
     def _source_table(self, taps: Taps) -> TapTable:
-        window, slots = self.chunk.window, self.plan.setting.layout.slots
+        window, is_force = self.chunk.window, (taps.half == 0)[:, None]
         level = taps.level[:, None] + np.arange(TAP_LEVELS)
-        is_force = (taps.half == 0)[:, None]
-        slot = np.where(is_force, taps.slot[:, None] + slots["buoyancy", X], 0)
         x, y = (taps.x - window[X].start)[:, None], (taps.y - window[Y].start)[:, None]
-        buoyancy = np.where(is_force, self.state[x, y, level // LANES, slot, level % LANES], 1)
+        # The buoyancies follow the changing groups, in the order of the velocities.
+        place = x, y, level // LANES, np.where(is_force, taps.slot[:, None], 0), level % LANES
+        buoyancy = np.where(is_force, self.groups[CHANGING_GROUPS][place], 1)
         return replace(taps, weights=taps.weights * buoyancy).table(window)
 
     def _spared_steps(self) -> np.ndarray:
@@ -105,8 +105,9 @@ class Block:
         active = np.flatnonzero((first < last).any(axis=Y))
         if active.size:
             columns = range(active[0], active[-1] + 1)
-            tiling = choose_tiling(len(columns), self.arrays.ny, self.state[0, 0].nbytes, threads)
-            sweep = partial(compiled_sweep(self.plan.setting.layout), self.arrays, leg)
+            column_bytes = sum(group[0, 0].nbytes for group in self.groups)
+            tiling = choose_tiling(len(columns), self.arrays.ny, column_bytes, threads)
+            sweep = partial(compiled_sweep(self.plan.setting.layout), self.arrays, leg, tiling.tile)
             run_bands(sweep, count, columns, tiling)
             self._check_stable(samples, columns)
         exports = self.chunk.exports if active.size else {}
@@ -114,7 +115,7 @@ class Block:
         return Outcome(self.channels, samples, self.recorder.finish(), given, bool(active.size))
 
     def _check_stable(self, samples: np.ndarray, columns: range) -> None:
-        some = self.state[columns.start : columns.stop : 8, ::8, :, 0, 0]
+        some = self.groups[0][columns.start : columns.stop : 8, ::8, :, 0, 0]
         if not (np.abs(some).max() < _RUNAWAY and np.isfinite(samples).all()):
             setting = self.plan.setting
             raise FloatingPointError(
@@ -123,26 +124,22 @@ class Block:
                 f"pass a time_step below {setting.time_step:.3g} s."
             )
 
-    def _parts(self, columns: Window) -> tuple[np.ndarray, list[np.ndarray]]:
-        """Views of all that changes in some columns: the fields, and each row's layer memory."""
+    def _parts(self, columns: Window) -> list[np.ndarray]:
+        """Views of all that changes in some columns: the fields, and the layers' memory."""
         x, y = (
             range(part.start - whole.start, part.stop - whole.start)
             for part, whole in zip(columns, self.chunk.window, strict=True)
         )
-        changing = self.plan.setting.layout.changing_slots
-        fields = self.state[x.start : x.stop, y.start : y.stop, :, :changing]
+        fields = [g[x.start : x.stop, y.start : y.stop] for g in self.groups[:CHANGING_GROUPS]]
         start, ny = self.arrays.convolution_start, self.arrays.ny
         spans = [(i * ny + y.start, i * ny + y.stop) for i in x]
         if len(y) == ny:
             spans = [(spans[0][0], spans[-1][1])]
-        return fields, [self.arrays.convolution[start[a] : start[b]] for a, b in spans]
+        return fields + [self.arrays.convolution[start[a] : start[b]] for a, b in spans]
 
     def _give(self, columns: Window) -> Halo:
-        fields, rows = self._parts(columns)
-        return columns, fields.copy(), np.concatenate(rows)
+        return columns, np.concatenate(self._parts(columns), axis=None)
 
-    def _take(self, columns: Window, values: np.ndarray, memory: np.ndarray) -> None:
-        fields, rows = self._parts(columns)
-        fields[...] = values
-        for row in rows:
-            row[:], memory = memory[: row.size], memory[row.size :]
+    def _take(self, columns: Window, values: np.ndarray) -> None:
+        for part in self._parts(columns):
+            part[...], values = values[: part.size].reshape(part.shape), values[part.size :]

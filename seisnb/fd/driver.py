@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import closing
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -76,7 +77,8 @@ def run_plan(
 
 def _leg_steps(plan: Plan, threads: int) -> int:
     numbers = np.prod(plan.setting.grid.shape, dtype=float) * len(plan.setting.layout.slots)
-    steps = min(max(int(_LEG_UPDATES / numbers), 12 * threads), 4096)
+    whole = (48 if plan.setting.layout.dimensions == 2 else 12) * threads  # bands for each
+    steps = min(ceil(_LEG_UPDATES / numbers / whole) * whole, 4096)
     while steps > 6 and sum(frames.bytes_in(steps) for frames in plan.frames) > _LEG_FRAME_BYTES:
         shorter = max(steps // 2, 6)
         if all(frames.bytes_in(shorter) == frames.bytes_in(steps) for frames in plan.frames):

@@ -1,13 +1,14 @@
 """Where each number of the solver's state lies in memory.
 
-The state has shape (x, y, block, slot, lane). A column is cut into blocks of 16 levels, and each
-block holds one vector per slot: the fields first, then the materials. Every offset within a block
-is then a constant. A 2-D grid has one y. Axes are numbered 0, 1, 2 for x, y, z in both cases.
+Each field and material has a slot. Slots that are used together form a group, stored with shape
+(x, y, block, slot, lane), where a block is 16 levels of a column. The kernel then reads a few long
+streams, at constant offsets, and wastes none of them. A 2-D grid has one y. Axes are numbered
+0, 1, 2 for x, y, z in both cases.
 """
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations, product
+from itertools import chain, combinations, product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ import numpy as np
 X, Y, Z = 0, 1, 2
 AXIS_NAMES = "xyz"
 GHOSTS = 2  # columns on each side that the stencil reads and nothing updates
+CHANGING_GROUPS = 3
 
 # A field is named by its axes: (a,) is a velocity and (a, b), with a <= b, a stress.
 Field = tuple[int, ...]
@@ -27,6 +29,13 @@ def stress_field(a: int, b: int) -> Field:
 def is_staggered(field: Field, axis: int) -> bool:
     """Whether the field lies half a cell past the nodes along this axis."""
     return field.count(axis) == 1
+
+
+class Place(NamedTuple):
+    group: int
+    planes_before: int
+    group_size: int
+    member: int
 
 
 @dataclass(frozen=True)
@@ -66,23 +75,29 @@ class Layout:
         return [*((a, a) for a in self.axes), *self.shears]
 
     @cached_property
-    def slots(self) -> dict[Any, int]:
+    def groups(self) -> list[list[Any]]:
+        """The names of each group's slots. The first CHANGING_GROUPS change with time."""
         mechanisms = range(self.mechanisms)
-        names = [
-            *self.velocities,
-            *self.stresses,
-            *product(["memory"], self.stresses, mechanisms),
-            *product(["buoyancy"], self.axes),
-            "lambda",
-            "2mu",
-            *product(["mu"], self.shears),
-            *product(["p loss", "s loss"], mechanisms),
+        losses = product(["p loss", "s loss"], mechanisms)
+        return [
+            self.velocities,
+            self.stresses,
+            list(product(["memory"], self.stresses, mechanisms)),
+            list(product(["buoyancy"], self.axes)),
+            ["lambda", "2mu", *product(["mu"], self.shears), *losses],
         ]
-        return {name: slot for slot, name in enumerate(names)}
 
-    @property
-    def changing_slots(self) -> int:
-        return self.slots["buoyancy", X]
+    @cached_property
+    def slots(self) -> dict[Any, int]:
+        return {name: slot for slot, name in enumerate(chain(*self.groups))}
+
+    @cached_property
+    def places(self) -> list[Place]:
+        return [
+            Place(number, self.slots[group[0]], len(group), member)
+            for number, group in enumerate(self.groups)
+            for member in range(len(group))
+        ]
 
 
 # Rows of the tables below. Decay and gain belong to the absorbing layers' recursive convolution.
@@ -105,6 +120,8 @@ class Arrays(NamedTuple):
     """What the update of one column reads and writes. Every array is flat."""
 
     state: np.ndarray
+    plane: int  # numbers in the state for each slot
+    places: np.ndarray  # (slot, 2): its first number, and the stride from block to block
     ny: int
     blocks: int
     free_surface: int

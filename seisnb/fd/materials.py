@@ -1,6 +1,7 @@
 """Put a medium's properties into the solver's state, at each field's own position."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -8,7 +9,6 @@ from seisnb.fd import closure
 from seisnb.fd.attenuation import Relaxation
 from seisnb.fd.grid import Grid, Window
 from seisnb.fd.layout import Field, Layout, X, Y, Z, height_row, is_staggered
-from seisnb.fd.simd import LANES
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ def _mean_at(field: Field, values: np.ndarray, layout: Layout) -> np.ndarray:
 
 
 def fill_materials(
-    state: np.ndarray,
+    slots: dict[Any, np.ndarray],
     window: Window,
     patch: Patch,
     grid: Grid,
@@ -82,13 +82,13 @@ def fill_materials(
     relaxation: Relaxation | None,
     time_step: float,
 ) -> None:
-    """Fill the material slots of ``state``, which like ``terrain`` covers just the window."""
+    """Fill the materials among ``slots``, which like ``terrain`` cover just the window."""
     nodes = _on_nodes(grid, patch, window)
     level = np.arange(grid.shape[Z])
     node: Field = (Z, Z)
 
     def store(name: object, values: np.ndarray) -> None:
-        state[:, :, :, layout.slots[name]] = values.reshape(*state.shape[:3], LANES)
+        slots[name][...] = values.reshape(slots[name].shape)
 
     def scale(field: Field) -> np.ndarray:
         factor = np.float32(closure.NEAR * time_step / grid.spacing)

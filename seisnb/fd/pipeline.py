@@ -5,43 +5,47 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from itertools import pairwise
+from math import ceil
 
-from seisnb.fd.sweep import SKEW
+from seisnb.fd.sweep import SKEW, Tile
 
-# The bytes that a tile may keep in use, and the least work worth a call from Python.
-TILE_BYTES = {2: 900_000, 3: 6_000_000}
-SEGMENT_BYTES = [80_000_000]
-DEPTH_3D = [3]
-_DEEPEST = 48
+_CACHE_BYTES = 24e6  # what a thread's tile may keep in use, of a shared outer cache
+_CALL_BYTES = 1e8  # the least work worth a call from Python: a few milliseconds
+_DEEPEST = {2: 24, 3: 6}
+_TILE = Tile(length=8, width=20)
 
 
 @dataclass(frozen=True)
 class Tiling:
     depth: int  # time steps in a band
-    width: int  # of a strip along y
+    tile: Tile
     segment: int  # fronts in a call
     threads: int
 
 
 def choose_tiling(fronts: int, ny: int, column_bytes: int, threads: int) -> Tiling:
-    if ny == 1:
-        depth = min(max(TILE_BYTES[2] // (SKEW * column_bytes) - 1, 4), _DEEPEST)
-        depth, width = max(min(depth, fronts // (6 * SKEW * threads)), 2), _DEEPEST
-    else:
-        depth = DEPTH_3D[0]
-        width = max(TILE_BYTES[3] // (SKEW * (depth + 1) * column_bytes) - SKEW * depth, 8)
-    worthwhile = -(-SEGMENT_BYTES[0] // (depth * ny * column_bytes))
-    threads = max(min(threads, 4 * fronts // worthwhile - 1, fronts // (2 * SKEW * depth)), 1)
+    """Deep bands spare memory traffic, until they outgrow the cache or crowd the threads."""
+
+    def in_use(depth: int) -> int:
+        width = min(_TILE.width + SKEW * depth, ny)
+        return (_TILE.length + SKEW * depth) * width * column_bytes
+
+    depth = _DEEPEST[3 if ny > 1 else 2]
+    while depth > 2 and (in_use(depth) > _CACHE_BYTES or 4 * SKEW * depth * threads > fronts):
+        depth -= 1
+    worthwhile = ceil(_CALL_BYTES / (depth * ny * column_bytes))
+    threads = max(min(threads, 2 * fronts // worthwhile, fronts // (2 * SKEW * depth)), 1)
+    segment = max(worthwhile, 6 * SKEW * depth)
     if threads == 1:
-        return Tiling(depth, width, max(8 * worthwhile, 16 * SKEW * depth), 1)
+        return Tiling(depth, _TILE, 2 * segment, 1)
     longest = max((fronts - threads * SKEW * depth) // (threads + 1), 1)
-    return Tiling(depth, width, min(max(2 * worthwhile, 6 * SKEW * depth), longest), threads)
+    return Tiling(depth, _TILE, min(segment, longest), threads)
 
 
 def run_bands(
-    sweep: Callable[[int, int, int, int, int], object], steps: int, columns: range, tiling: Tiling
+    sweep: Callable[[int, int, int, int], object], steps: int, columns: range, tiling: Tiling
 ) -> None:
-    """Take the steps in these columns, through ``sweep(step0, depth, front0, front1, width)``."""
+    """Take the steps in these columns, through ``sweep(step0, depth, front0, front1)``."""
     lag, bands = SKEW * tiling.depth, range(0, steps, tiling.depth)
     end = columns.stop + lag
     reached = [columns.start] * len(bands)
@@ -58,7 +62,7 @@ def run_bands(
                     moved.wait()
             if halted.is_set():
                 return
-            sweep(bands[band], depth, front0, front1, tiling.width)
+            sweep(bands[band], depth, front0, front1)
             with moved:
                 reached[band] = front1
                 moved.notify_all()

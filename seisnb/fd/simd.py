@@ -92,12 +92,8 @@ class Pointer:
 
     def entry(self, index: "Value | int") -> Value:
         """One entry: an integer as it is, a float in every lane."""
-        builder = self.code.builder
-        raw = builder.load((self + index).raw)
-        if raw.type != _FLOAT:
-            return Value(self.code, raw)
-        first = builder.insert_element(ir.Constant(_VECTOR, None), raw, _LANE(0))
-        return Value(self.code, first).spread(0)
+        raw = self.code.builder.load((self + index).raw)
+        return self.code.repeated(raw) if raw.type == _FLOAT else Value(self.code, raw)
 
 
 class Variable:
@@ -129,16 +125,20 @@ class Code:
         lanes = np.broadcast_to(np.asarray(value, np.float32), LANES)
         return Value(self, ir.Constant(_VECTOR, lanes.tolist()))
 
+    def repeated(self, raw: Any) -> Value:
+        first = self.builder.insert_element(ir.Constant(_VECTOR, None), raw, _LANE(0))
+        return Value(self, first).spread(0)
+
+    def pointer(self, kind: Any, raw: Any) -> Pointer:
+        return Pointer(self, self.context.make_array(kind)(self.context, self.builder, raw).data)
+
     def members(self, kind: Any, raw: Any) -> dict[str, Any]:
         """The integers and arrays of a named tuple, as values and pointers."""
         found: dict[str, Any] = {}
         for index, (name, member) in enumerate(zip(kind.fields, kind.types, strict=True)):
             item = self.builder.extract_value(raw, index)
-            if isinstance(member, types.Array):
-                array = self.context.make_array(member)(self.context, self.builder, item)
-                found[name] = Pointer(self, array.data)
-            else:
-                found[name] = Value(self, item)
+            is_array = isinstance(member, types.Array)
+            found[name] = self.pointer(member, item) if is_array else Value(self, item)
         return found
 
     def when(self, condition: Any) -> Any:
@@ -152,6 +152,20 @@ class Code:
         first = self.integer(start).raw
         with cgutils.for_range_slice(self.builder, first, stop.raw, _INDEX(1)) as (index, _):
             yield Value(self, index)
+
+
+@intrinsic
+def add_scaled(_typing: Any, target: Any, to: Any, origin: Any, start: Any, factor: Any) -> Any:
+    """Add ``factor`` times the vector at ``origin[start]`` to that at ``target[to]``."""
+
+    def write(context: Any, builder: ir.IRBuilder, _signature: Any, given: Any) -> Any:
+        code = Code(context, builder)
+        written = code.pointer(target, given[0]) + Value(code, given[1])
+        read = code.pointer(origin, given[2]) + Value(code, given[3])
+        written[0] = written[0] + code.repeated(given[4]) * read[0]
+        return context.get_dummy_value()
+
+    return types.void(target, types.int64, origin, types.int64, types.float32), write
 
 
 def _call(builder: ir.IRBuilder, name: str, result: Any, *arguments: Any) -> Any:

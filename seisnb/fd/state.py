@@ -1,13 +1,15 @@
 """Allocate and fill the arrays that the kernel works on, for a window of columns."""
 
 from concurrent.futures import ThreadPoolExecutor
+from math import prod
+from typing import Any
 
 import numpy as np
 
 from seisnb.fd import layout as rows
 from seisnb.fd.absorbing import absorbing_blocks, convolution_sizes, edge_table, in_layer
 from seisnb.fd.grid import Window
-from seisnb.fd.layout import Arrays, X, Y, Z
+from seisnb.fd.layout import Arrays, Layout, X, Y, Z
 from seisnb.fd.materials import Patch, fill_materials
 from seisnb.fd.setting import Setting
 from seisnb.fd.simd import LANES
@@ -20,9 +22,21 @@ def _aligned_zeros(count: int) -> np.ndarray:
     return spare[-spare.ctypes.data // 4 % LANES :][:count]
 
 
-def state_view(arrays: Arrays, window: Window, setting: Setting) -> np.ndarray:
-    shape = (len(window[X]), len(window[Y]), arrays.blocks, len(setting.layout.slots), LANES)
-    return arrays.state[: np.prod(shape)].reshape(shape)
+def group_views(arrays: Arrays, layout: Layout) -> list[np.ndarray]:
+    """Each group of the state, as (x, y, block, slot, lane)."""
+    views, first = [], 0
+    for group in layout.groups:
+        shape = (arrays.in_x_layer.size, arrays.ny, arrays.blocks, len(group), LANES)
+        views.append(arrays.state[first * arrays.plane :][: prod(shape)].reshape(shape))
+        first += len(group)
+    return views
+
+
+def slot_views(arrays: Arrays, layout: Layout) -> dict[Any, np.ndarray]:
+    """Each slot of the state by its name, as (x, y, block, lane)."""
+    groups = group_views(arrays, layout)
+    places = zip(layout.slots, layout.places, strict=True)
+    return {name: groups[place.group][:, :, :, place.member] for name, place in places}
 
 
 def make_arrays(setting: Setting, window: Window, patch: Patch, threads: int) -> Arrays:
@@ -33,11 +47,17 @@ def make_arrays(setting: Setting, window: Window, patch: Patch, threads: int) ->
     edges = [edge_table(grid, axis, courant, cycles, setting.sponge) for axis in (X, Y, Z)]
     starts = np.r_[0, np.cumsum(convolution_sizes(grid, window))].astype(np.int64)
     terrain = np.ascontiguousarray(setting.terrain[along[X], along[Y]])
-    # The kernel loads, and then discards, one block past the end of a column.
-    blocks = len(window[X]) * len(window[Y]) * grid.blocks + 1
+    # The kernel loads, and then discards, a block past the end of a column. The odd padding also
+    # keeps the groups from sharing cache sets.
+    plane = (len(window[X]) * len(window[Y]) * grid.blocks // 64 * 64 + 64 + 11) * LANES
+    places = [
+        (p.planes_before * plane + p.member * LANES, p.group_size * LANES) for p in layout.places
+    ]
     top_blocks, bottom_block = absorbing_blocks(grid)
     arrays = Arrays(
-        state=_aligned_zeros(blocks * len(layout.slots) * LANES),
+        state=_aligned_zeros(plane * len(layout.slots)),
+        plane=plane,
+        places=np.array(places, np.int64).ravel(),
         ny=len(window[Y]),
         blocks=grid.blocks,
         free_surface=int(grid.free_surface),
@@ -54,12 +74,13 @@ def make_arrays(setting: Setting, window: Window, patch: Patch, threads: int) ->
         terrain=terrain.ravel(),
         relaxation=_relaxation_rates(setting),
     )
-    state = state_view(arrays, window, setting)
+    views = slot_views(arrays, layout)
 
     def fill(slab: range) -> None:
         part = slice(slab.start - window[X].start, slab.stop - window[X].start)
         physics = layout, setting.relaxation, setting.time_step
-        fill_materials(state[part], (slab, window[Y]), patch, grid, terrain[part], *physics)
+        slots = {name: view[part] for name, view in views.items()}
+        fill_materials(slots, (slab, window[Y]), patch, grid, terrain[part], *physics)
 
     with ThreadPoolExecutor(threads) as pool:
         list(pool.map(fill, slabs(window[X], len(window[Y]) * grid.shape[Z])))

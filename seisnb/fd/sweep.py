@@ -12,14 +12,22 @@ from numba import types
 from numba.extending import intrinsic
 
 from seisnb.fd.layout import GHOSTS, Arrays, Layout
-from seisnb.fd.simd import FLUSH_DENORMALS, LANES, Code, Value, float_control, set_float_control
+from seisnb.fd.simd import (
+    FLUSH_DENORMALS,
+    LANES,
+    Code,
+    Value,
+    add_scaled,
+    float_control,
+    set_float_control,
+)
 from seisnb.fd.update import ColumnUpdate
 from seisnb.runtime.jit import kernel
 
 SKEW = 4  # columns by which each time step trails the one before it
 TAP_LEVELS = 8
 
-_inner = numba.njit(error_model="numpy", _nrt=False)
+_inline = numba.njit(error_model="numpy", _nrt=False, inline="always")
 
 
 class TapTable(NamedTuple):
@@ -41,6 +49,13 @@ class Copies(NamedTuple):
     weights: np.ndarray
     buffer: np.ndarray
     in_a_box: np.ndarray  # (column,)
+
+
+class Tile(NamedTuple):
+    """Columns that take a half step together. They change the speed, and never the result."""
+
+    length: int  # along x
+    width: int  # along y
 
 
 class Leg(NamedTuple):
@@ -68,57 +83,61 @@ def _update_column(_typing: Any, number: Any, half: Any, arrays: Any, x: Any, y:
     return types.void(number, half, arrays, types.int64, types.int64), write
 
 
-@_inner
-def _inject(column: np.ndarray, block_size: int, taps: TapTable, row: int, step: int) -> None:
-    for tap in range(taps.start[row], taps.start[row + 1]):
+@_inline
+def _column(arrays: Arrays, slot: int, index: int) -> tuple[np.ndarray, int]:
+    """The state from the start of a slot's column on, and the stride of its blocks."""
+    first, stride = arrays.places[2 * slot], arrays.places[2 * slot + 1]
+    return arrays.state[first + index * arrays.blocks * stride :], stride
+
+
+@_inline
+def _inject(arrays: Arrays, taps: TapTable, index: int, half: int, step: int) -> None:
+    for tap in range(taps.start[2 * index + half], taps.start[2 * index + half + 1]):
+        column, stride = _column(arrays, taps.slot[tap], index)
         sample = taps.samples[step, taps.channel[tap]]
         for n in range(TAP_LEVELS):
             level = taps.level[tap] + n
-            index = level // LANES * block_size + taps.slot[tap] * LANES + level % LANES
-            column[index] += taps.weights[tap, n] * sample
+            column[level // LANES * stride + level % LANES] += taps.weights[tap, n] * sample
 
 
-@_inner
-def _record(column: np.ndarray, block_size: int, taps: TapTable, row: int, step: int) -> None:
-    for tap in range(taps.start[row], taps.start[row + 1]):
+@_inline
+def _record(arrays: Arrays, taps: TapTable, index: int, half: int, step: int) -> None:
+    for tap in range(taps.start[2 * index + half], taps.start[2 * index + half + 1]):
+        column, stride = _column(arrays, taps.slot[tap], index)
         total = 0.0
         for n in range(TAP_LEVELS):
             level = taps.level[tap] + n
-            index = level // LANES * block_size + taps.slot[tap] * LANES + level % LANES
-            total += taps.weights[tap, n] * column[index]
+            total += taps.weights[tap, n] * column[level // LANES * stride + level % LANES]
         taps.samples[step, taps.channel[tap]] += total
 
 
-@_inner
-def _copy(column: np.ndarray, block_size: int, copies: Copies, row: int, x: int, y: int) -> None:
+@_inline
+def _copy(arrays: Arrays, copies: Copies, row: int, x: int, y: int) -> None:
     for job in range(copies.start[row], copies.start[row + 1]):
         box, weight = copies.boxes[job], copies.weights[job]
         if not (box[0] <= x < box[1] and box[2] <= y < box[3]):
             continue
-        offset = ((x - box[0]) * (box[3] - box[2]) + y - box[2]) * (box[5] - box[4]) * LANES
-        for block in range(box[4], box[5]):
-            target = copies.buffer[box[8] + offset :]
-            if box[7] < 0:
-                origin = column[block * block_size + box[6] * LANES :]
-            else:
-                origin = copies.buffer[box[7] + offset :]
-            for lane in range(LANES):
-                target[lane] += weight * origin[lane]
-            offset += LANES
+        blocks = box[5] - box[4]
+        offset = ((x - box[0]) * (box[3] - box[2]) + y - box[2]) * blocks * LANES
+        if box[7] < 0:
+            origin, stride = _column(arrays, box[6], x * arrays.ny + y)
+            origin = origin[box[4] * stride :]
+        else:
+            origin, stride = copies.buffer[box[7] + offset :], LANES
+        for block in range(blocks):
+            add_scaled(
+                copies.buffer, box[8] + offset + block * LANES, origin, block * stride, weight
+            )
 
 
-@_inner
-def _exchange(
-    arrays: Arrays, leg: Leg, block_size: int, step: int, half: int, x: int, y: int
-) -> None:
-    index = x * arrays.ny + y
-    column = arrays.state[index * arrays.blocks * block_size :]
-    _inject(column, block_size, leg.sources, 2 * index + half, step)
-    _record(column, block_size, leg.receivers, 2 * index + half, step)
-    _copy(column, block_size, leg.copies, 2 * step + half, x, y)
+@numba.njit(error_model="numpy", _nrt=False)
+def _exchange(arrays: Arrays, leg: Leg, step: int, half: int, x: int, y: int) -> None:
+    _inject(arrays, leg.sources, x * arrays.ny + y, half, step)
+    _record(arrays, leg.receivers, x * arrays.ny + y, half, step)
+    _copy(arrays, leg.copies, 2 * step + half, x, y)
 
 
-@numba.njit(error_model="numpy", _nrt=False, inline="always")
+@_inline
 def _has_exchange(leg: Leg, column_row: int, step_row: int) -> bool:
     return (
         leg.sources.start[column_row] < leg.sources.start[column_row + 1]
@@ -141,39 +160,36 @@ def _source_fingerprint() -> int:
 @cache
 def compiled_sweep(layout: Layout) -> Callable[..., int]:
     """The tile kernel for a layout. One compilation serves every grid shape."""
-    number, block_size, fingerprint = (
-        layout.number,
-        len(layout.slots) * LANES,
-        _source_fingerprint(),
-    )
+    number, fingerprint = layout.number, _source_fingerprint()
     y_ghosts, y_skew = (GHOSTS, SKEW) if layout.dimensions == 3 else (0, 0)
 
     def sweep(
-        arrays: Arrays, leg: Leg, step0: int, depth: int, front0: int, front1: int, width: int
+        arrays: Arrays, leg: Leg, tile: Tile, step0: int, depth: int, front0: int, front1: int
     ) -> int:
-        """Take ``depth`` steps at fronts [front0, front1), in strips ``width`` columns wide."""
+        """Take ``depth`` steps at the fronts from ``front0`` to ``front1``."""
         control = float_control()
         # Denormal numbers run ahead of every wavefront and are very slow on some CPUs.
         set_float_control(control | FLUSH_DENORMALS)
         ny = arrays.ny
         nx = leg.first.size // ny
-        for strip in range(y_ghosts, ny + y_skew * depth, width):
-            for front in range(front0, front1):
+        for strip in range(y_ghosts, ny + y_skew * depth, tile.width):
+            for front in range(front0, front1, tile.length):
                 for lag in range(2 * depth):
                     step, half = step0 + lag // 2, lag % 2
-                    x, y0 = front - lag * (SKEW // 2), strip - lag * (y_skew // 2)
-                    if not GHOSTS <= x < nx - GHOSTS:
-                        continue
-                    for y in range(max(y0, y_ghosts), min(y0 + width, ny - y_ghosts)):
-                        index = x * ny + y
-                        if not leg.first[index] <= step < leg.last[index]:
-                            continue
-                        if half == 0:
-                            _update_column(number, 0, arrays, x, y)
-                        else:
-                            _update_column(number, 1, arrays, x, y)
-                        if _has_exchange(leg, 2 * index + half, 2 * step + half):
-                            _exchange(arrays, leg, block_size, step, half, x, y)
+                    x0, y0 = front - lag * (SKEW // 2), strip - lag * (y_skew // 2)
+                    x1 = min(x0 + min(tile.length, front1 - front), nx - GHOSTS)
+                    y1 = min(y0 + tile.width, ny - y_ghosts)
+                    for x in range(max(x0, GHOSTS), x1):
+                        for y in range(max(y0, y_ghosts), y1):
+                            index = x * ny + y
+                            if not leg.first[index] <= step < leg.last[index]:
+                                continue
+                            if half == 0:
+                                _update_column(number, 0, arrays, x, y)
+                            else:
+                                _update_column(number, 1, arrays, x, y)
+                            if _has_exchange(leg, 2 * index + half, 2 * step + half):
+                                _exchange(arrays, leg, step, half, x, y)
         set_float_control(control)
         return fingerprint  # as a closure variable, it is part of the cache's key
 

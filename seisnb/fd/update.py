@@ -29,6 +29,24 @@ def _midpoint(values: list[Value]) -> Value:
     return 9 / 16 * (values[1] + values[2]) - 1 / 16 * (values[0] + values[3])
 
 
+class _Cell:
+    """One block of one column, indexed by slot."""
+
+    def __init__(self, column: "ColumnUpdate", position: Value) -> None:
+        self.column, self.position = column, position
+
+    def _address(self, slot: int) -> Pointer:
+        place, given = self.column.layout.places[slot], self.column.arrays
+        group = given.state + given.plane * place.planes_before
+        return group + self.position * (place.group_size * LANES) + place.member * LANES
+
+    def __getitem__(self, slot: int) -> Value:
+        return self._address(slot)[0]
+
+    def __setitem__(self, slot: int, value: Value) -> None:
+        self._address(slot)[0] = value
+
+
 class _Levels:
     """A quantity down the column, of which three blocks are at hand at a time."""
 
@@ -40,11 +58,14 @@ class _Levels:
         above = code.either(inside, read(code.either(inside, start - 1, start)), code.vector(0))
         self._carried = Variable(code, above), Variable(code, read(start))
 
-    def move_to(self, block: Value) -> None:
+    def move_to(self, block: Value, may_be_last: bool) -> None:
         code = self.column.code
         self.above, self.here = (variable.get() for variable in self._carried)
-        inside = block + 1 < self.column.arrays.blocks
-        self.below = code.either(inside, self.read(block + 1), code.vector(0))
+        self.below = self.read(block + 1)
+        if may_be_last:
+            self.below = code.either(
+                block + 1 < self.column.arrays.blocks, self.below, code.vector(0)
+            )
         self._carried[0].set(self.here)
         self._carried[1].set(self.below)
 
@@ -76,20 +97,34 @@ class ColumnUpdate:
         self.code, self.layout, self.of_stress = code, layout, of_stress
         self.arrays = given = SimpleNamespace(**arrays)
         self.pairs = list(product(layout.axes, layout.axes))
-        self.block_size = len(layout.slots) * LANES
         self.column_steps = {X: given.ny, Y: code.integer(1)}
-        self.column_size = given.blocks * self.block_size
         self.index = x * given.ny + y
         self.in_layer = {X: given.in_x_layer.entry(x), Y: given.in_y_layer.entry(y)}
         self.edges = {X: given.x_edges + x * rows.EDGE_ROWS, Y: given.y_edges + y * rows.EDGE_ROWS}
         self.relaxation = given.relaxation + ((x & 1) * 2 + (y & 1)) * (layout.mechanisms * LANES)
 
     def write(self) -> None:
-        start = 0
+        flat = self.arrays.mapped_blocks if self.layout.mapped else self.code.integer(0)
         if self.layout.mapped:
-            start = self.arrays.mapped_blocks
-            self._write_blocks(0, start, mapped=True)
-        self._write_blocks(start, self.arrays.blocks, mapped=False)
+            self._write_span(self.code.integer(0), flat, mapped=True)
+        self._write_span(flat, self.arrays.blocks, mapped=False)
+
+    def _write_span(self, start: Value, stop: Value, mapped: bool) -> None:
+        """Blocks at an edge, then those between the edges, which need no tests, then the rest."""
+        given, either = self.arrays, self.code.either
+
+        def clipped(block: Value, least: Value) -> Value:
+            return either(block < least, least, either(block < stop, block, stop))
+
+        low = clipped(given.top_blocks + given.free_surface, start)
+        high = either(
+            self.in_layer[X] + self.in_layer[Y] >= 1, low, clipped(given.bottom_block, low)
+        )
+        with self.code.loop(0, self.code.integer(2)) as turn:
+            first = turn < 1
+            self._write_blocks(either(first, start, high), either(first, low, stop), mapped, True)
+            with self.code.when(first):
+                self._write_blocks(low, high, mapped, False)
 
     def _differentiated(self, pair: Pair) -> Field:
         return pair[:1] if self.of_stress else stress_field(*pair)
@@ -97,11 +132,9 @@ class ColumnUpdate:
     def _offsets(self, pair: Pair) -> range:
         return range(-2, 2) if is_staggered(self._differentiated(pair), pair[1]) else range(-1, 3)
 
-    def _cell(self, block: Value, axis: int = X, offset: int = 0) -> Pointer:
-        column = (
-            self.arrays.state + (self.index + self.column_steps[axis] * offset) * self.column_size
-        )
-        return column + block * self.block_size
+    def _cell(self, block: Value, axis: int = X, offset: int = 0) -> _Cell:
+        index = self.index + self.column_steps[axis] * offset
+        return _Cell(self, index * self.arrays.blocks + block)
 
     def _neighbours(self, pair: Pair, block: Value) -> list[Value]:
         slot = self.layout.slots[self._differentiated(pair)]
@@ -114,14 +147,14 @@ class ColumnUpdate:
     def _level(self, block: Value, row: int) -> Value:
         return self.arrays.levels[block * rows.LEVEL_ROWS + row]
 
-    def _write_blocks(self, start: Any, stop: Value, mapped: bool) -> None:
+    def _write_blocks(self, start: Value, stop: Value, mapped: bool, at_edge: bool) -> None:
         vertical = {
             a: self._levels_of(self._differentiated((a, Z)), start) for a in self.layout.axes
         }
         sloping = self._sloping_levels(start) if mapped else {}
         with self.code.loop(start, stop) as block:
             for levels in (*vertical.values(), *sloping.values()):
-                levels.move_to(block)
+                levels.move_to(block, at_edge)
             slopes = {}
             for a, b in self.pairs:
                 if b == Z:
@@ -130,9 +163,11 @@ class ColumnUpdate:
                     slope = self._horizontal_difference((a, b), block, mapped)
                 slopes[a, b] = Variable(self.code, slope)
             cross = {p: Variable(self.code, s.centred_difference()) for p, s in sloping.items()}
-            with self.code.when(block < self.arrays.free_surface):
-                self._close_surface(slopes, vertical, cross, sloping)
-            keep = self._absorb(slopes, block)
+            keep = self.code.vector(1)
+            if at_edge:
+                with self.code.when(block < self.arrays.free_surface):
+                    self._close_surface(slopes, vertical, cross, sloping)
+                keep = self._absorb(slopes, block)
             values = {pair: slope.get() for pair, slope in slopes.items()}
             for (a, b), term in cross.items():
                 follow = self._level(block, rows.FOLLOW[a == Z]) if self.of_stress else None
@@ -215,13 +250,13 @@ class ColumnUpdate:
             stretch(Z, memory + position * (count * LANES), lambda row: self._level(block, row))
         return keep.get()
 
-    def _advance_velocity(self, cell: Pointer, slopes: dict[Pair, Value], keep: Value) -> None:
+    def _advance_velocity(self, cell: _Cell, slopes: dict[Pair, Value], keep: Value) -> None:
         slots, axes = self.layout.slots, self.layout.axes
         for a in axes:
             force = _total([slopes[a, b] for b in axes])
             cell[slots[a,]] = keep * cell[slots[a,]] + cell[slots["buoyancy", a]] * force
 
-    def _advance_stress(self, cell: Pointer, slopes: dict[Pair, Value], keep: Value) -> None:
+    def _advance_stress(self, cell: _Cell, slopes: dict[Pair, Value], keep: Value) -> None:
         slots, axes = self.layout.slots, self.layout.axes
         dilation = _total([slopes[a, a] for a in axes])
         lame, rigidity = cell[slots["lambda"]], cell[slots["2mu"]]
