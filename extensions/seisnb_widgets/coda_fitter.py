@@ -100,11 +100,8 @@ class CodaFitter(RecordEditor):
 
     def set_window(self, window: tuple[float, float] | None) -> None:
         """Save this record's (start, end), in s after origin. None restores the default."""
-        key, origin = self._records.key(self._index), self._records.origin(self._index)
-        try:
+        with self._saving() as (key, origin):
             self._remember(self.edits.set_window(*key, "coda", window, origin=origin))
-        finally:  # if saving failed, put back what is on disk
-            self._show()
 
     def accept(self) -> None:
         """Save this record as accepted, and go to the next."""

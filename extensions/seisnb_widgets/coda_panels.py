@@ -8,6 +8,7 @@ import xarray as xr
 from seisnb.plot.coda import CHI_LABEL, STACK_LABEL, CodaCurves, chi_models, readings
 from seisnb_widgets.canvas import Axes, Canvas, Layer, Line, Points, Span, Text, Traces
 from seisnb_widgets.canvas.layers import SERIES
+from seisnb_widgets.records import demeaned
 
 _VERDICT_COLORS = {"accepted": "green", "rejected": "red"}
 _CHI_LIMIT_STEP = 0.02  # 1/s; round limits hold still during a drag
@@ -23,7 +24,7 @@ def draw_record(canvas: Canvas, curves: CodaCurves, label: str, verdict: str) ->
 
     rows = -np.arange(len(curves.traces), dtype=float)
     traces = Traces(
-        curves.traces - _means(curves.traces),
+        demeaned(curves.traces),
         start=first,
         step=(last - first) / (curves.time.size - 1),
         baseline=rows,
@@ -97,8 +98,3 @@ def _band_summary(fit: xr.Dataset) -> str:
         ratio = "noise unknown" if np.isnan(snr) else f"S/N {snr:.{0 if snr >= 10 else 1}f}"
         parts.append(f"{frequency:g} Hz: {f'{q}, {ratio}' if status == 'ok' else status}")
     return "   |   ".join(parts)
-
-
-def _means(rows: np.ndarray) -> np.ndarray:
-    present = np.maximum(np.isfinite(rows).sum(axis=1, keepdims=True), 1)
-    return (np.nansum(rows, axis=1, keepdims=True) / present).astype(np.float32)

@@ -1,7 +1,8 @@
 """What the widgets that step through records and save edits have in common."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 import ipywidgets
@@ -73,6 +74,14 @@ class RecordEditor(ipywidgets.VBox):
     def _show(self) -> None:
         """Draw the record in ``_loaded``, with its saved edits."""
         raise NotImplementedError
+
+    @contextmanager
+    def _saving(self) -> Iterator[tuple[tuple[str, str], object]]:
+        """Gives the record's key and origin; then shows what is on disk, even if saving failed."""
+        try:
+            yield self._records.key(self._index), self._records.origin(self._index)
+        finally:
+            self._show()
 
     def _remember(self, change: Change) -> None:
         self._history.append((self._index, change))

@@ -45,3 +45,16 @@ class Records:
         distance = self.distance[index]
         parts = [*self.key(index), f"{distance:.0f} km" if np.isfinite(distance) else ""]
         return "  ".join(part for part in parts if part)
+
+
+def demeaned(rows: np.ndarray) -> np.ndarray:
+    """Each row less the mean of the samples that it has."""
+    present = np.isfinite(rows)
+    total = rows.sum(axis=1, where=present, dtype=float)
+    return rows - (total / np.maximum(present.sum(axis=1), 1)).astype(np.float32)[:, None]
+
+
+def extent(rows: np.ndarray) -> np.ndarray:
+    """The first and the last index at which any row has a sample; the ends, if none has."""
+    present = np.isfinite(rows).any(axis=0)
+    return np.array([present.argmax(), present.size - 1 - present[::-1].argmax()])

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from seisnb.data.edits_database import VALUE_COLUMNS, transaction
+from seisnb.data.tables.picks import respell_events, respell_stations
 
 _KEY = ("event", "station", "name")
 _MATCH_KEY = "event = ? AND station = ? AND name = ?"
@@ -111,7 +112,11 @@ class Edits:
         if amending is None:
             return kept.reset_index(drop=True)
         key = ["event", "station", "phase"]
-        given, edited = (pd.MultiIndex.from_frame(t[key].astype(str)) for t in (amending, saved))
+        names = amending[key].astype(str)
+        # A bulletin may say ABC for the records' XX.ABC, and its pick must still be replaced.
+        names["event"] = respell_events(names["event"], saved["event"])
+        names["station"] = respell_stations(names["station"], saved["station"])
+        given, edited = (pd.MultiIndex.from_frame(table[key]) for table in (names, saved))
         zone = getattr(amending["time"].dtype, "tz", None)
         if zone is not None:
             kept = kept.assign(time=kept["time"].dt.tz_localize("UTC").dt.tz_convert(zone))

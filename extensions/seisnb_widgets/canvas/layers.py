@@ -56,6 +56,7 @@ class Line(Layer):
     color: str = "ink"
     width: float = 1.0
     dashed: bool = False
+    opacity: float = 1.0
     legend: str = ""
 
 

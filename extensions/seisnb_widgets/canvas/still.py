@@ -1,7 +1,7 @@
 """A canvas as a Matplotlib figure, for reports."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from matplotlib import rc_context
@@ -26,7 +26,8 @@ _SYMBOLS: dict[str, dict[str, Any]] = {
 
 def still_picture(canvas: "Canvas") -> Figure:
     # Station and event names are text, even if they hold dollar signs.
-    with rc_context({"text.parse_math": False, "font.size": 9}):
+    plain = {"text.parse_math": False, "axes.formatter.use_mathtext": False, "font.size": 9}
+    with rc_context(cast(Any, plain)):
         height = sum(canvas.heights) / _PIXELS_PER_INCH + 0.5
         figure = Figure(figsize=(_WIDTH, height), layout="constrained")
         mosaic: Any = canvas.mosaic
@@ -64,7 +65,8 @@ def _draw(plot: Any, layer: Layer, tints: Sequence[str]) -> None:
     upright = label | {"transform": plot.get_xaxis_transform()}
     match layer:
         case Line():
-            plot.plot(layer.x, layer.y, linewidth=0.8 * layer.width, label=layer.legend, **style)
+            pen = {"linewidth": 0.8 * layer.width, "alpha": layer.opacity}
+            plot.plot(layer.x, layer.y, label=layer.legend, **pen, **style)
         case Points():
             symbol = _SYMBOLS[layer.symbol] | {"markersize": 0.8 * layer.size, "linestyle": ""}
             plot.errorbar(layer.x, layer.y, layer.error, color=color, label=layer.legend, **symbol)

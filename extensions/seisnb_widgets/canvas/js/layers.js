@@ -21,6 +21,7 @@ export function drawLayer(context, panel, layer, theme) {
   context.save();
   context.strokeStyle = context.fillStyle = theme[layer.color] ?? layer.color;
   context.lineWidth = layer.width ?? 1;
+  context.globalAlpha = layer.opacity ?? 1;
   context.lineJoin = "round";
   context.setLineDash(layer.dashed ? [5, 3] : []);
   DRAWERS[layer.kind](context, panel, layer, theme);
