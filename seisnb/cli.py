@@ -4,6 +4,7 @@ import argparse
 import json
 import os
 import sys
+import warnings
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
@@ -72,6 +73,79 @@ def _run(arguments: argparse.Namespace) -> int:
     return status
 
 
+def _add_ingest(commands: Any) -> None:
+    parser = commands.add_parser(
+        "ingest",
+        help="correct an archive of waveforms into a Zarr store",
+        description="Run it again to resume, or to add what is new. The options are those of "
+        "seisnb.open_waveforms.",
+    )
+    add = parser.add_argument
+    add("archive", nargs="+", metavar="ARCHIVE", help="folders or files of waveforms")
+    add("--out", required=True, type=Path, metavar="STORE")
+    add("--stations", nargs="+", metavar="S", help="StationXML, dataless SEED or a table")
+    add("--responses", nargs="+", metavar="R", help="RESP or SAC poles and zeros")
+    add("--events", nargs="+", metavar="E", help="QuakeML, Nordic, ISF or a table")
+    add("--output", choices=("velocity", "displacement", "acceleration", "counts"))
+    add("--window", nargs=2, type=float, metavar=("START", "END"), help="s after origin")
+    add("--sampling-rate", type=float, metavar="HZ")
+    add("--pre-filter", nargs=4, type=float, metavar="HZ", help="corners of the spectral taper")
+    add("--input-units", metavar="UNITS", help="of files that are corrected already")
+    add("--no-screen", dest="screen", action="store_false", help="keep clipped and dead samples")
+    for name in ("event", "station", "channel"):
+        add(f"--{name}", nargs="+", metavar="NAME", help="names or patterns to select")
+    for name in ("distance", "magnitude"):
+        add(f"--{name}", nargs=2, type=float, metavar=("LEAST", "GREATEST"))
+    add("--report", type=Path, metavar="CSV", help="write what was set aside, and why")
+    parser.set_defaults(action=_ingest)
+
+
+def _ingest(arguments: argparse.Namespace) -> int:
+    from seisnb import data
+    from seisnb.data.archive.options import ArchiveOptions
+    from seisnb.data.tables.export import csv_bytes
+
+    options: Any = {k: v for k, v in vars(arguments).items() if k in ArchiveOptions.__annotations__}
+    source = arguments.archive if len(arguments.archive) > 1 else arguments.archive[0]
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: print(message, file=sys.stderr)
+        archive = data.ingest(source, arguments.out, **options)
+    report = archive.report()
+    if arguments.report:
+        arguments.report.write_bytes(csv_bytes(report))
+    print(f"{arguments.out} holds {archive.waveforms.sizes['record']} records.")
+    if len(report):
+        where = f"is in {arguments.report}" if arguments.report else "can be saved with --report"
+        print(f"Its report of {len(report)} rows {where}.")
+    return 0
+
+
+def _add_data(commands: Any) -> None:
+    parser = commands.add_parser("data", help="list the public data sets, or download some")
+    actions = parser.add_subparsers(dest="data_command", required=True)
+    actions.add_parser("list", help="show which sets are here").set_defaults(action=_list_data)
+    fetch = actions.add_parser("fetch", help="download sets into the cache, and verify them")
+    fetch.add_argument("names", nargs="+", metavar="NAME", help="a data set, or all")
+    fetch.set_defaults(action=_fetch_data)
+
+
+def _list_data(arguments: argparse.Namespace) -> int:
+    for name, row in seisnb.catalog.data_sets().iterrows():
+        state = "here" if row["available"] else "-"
+        print(f"{name:<20} {state:<4} {row['megabytes']:5.1f} MB  {row['description']}")
+    return 0
+
+
+def _fetch_data(arguments: argparse.Namespace) -> int:
+    from seisnb.catalog import entries, fetch
+
+    names = entries.names() if "all" in arguments.names else arguments.names
+    for entry in list(map(entries.entry, names)):  # a misspelt name stops us before any work
+        print(f"{entry.name}: {fetch(entry.name)}")
+        print(f"  Credit: {entry.credit}\n  Licence: {entry.licence}", flush=True)
+    return 0
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(
         prog="seisnb", description="Regional seismology and explosion monitoring in Jupyter."
@@ -80,6 +154,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     commands = parser.add_subparsers(dest="command", required=True)
     _add_lab(commands)
     _add_run(commands)
+    _add_ingest(commands)
+    _add_data(commands)
     arguments, unknown = parser.parse_known_args(argv)
     if unknown and arguments.command != "lab":
         parser.error(f"unrecognized arguments: {' '.join(unknown)}")

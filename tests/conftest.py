@@ -23,3 +23,11 @@ def mirror():
     if not folder or not (Path(folder) / "data").is_dir():
         _skip_or_fail("needs the data mirror: set SEISNB_DATA_DIR")
     return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _private_cache(tmp_path_factory):
+    """Keeps the indexes of test archives out of the user's own cache."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("SEISNB_CACHE_DIR", str(tmp_path_factory.mktemp("cache")))
+        yield

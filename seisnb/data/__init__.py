@@ -2,6 +2,7 @@
 
 from seisnb.data.archive.report import ArchiveWarning
 from seisnb.data.edits import Edits
+from seisnb.data.ingestion import ingest
 from seisnb.data.opening import Archive, open_waveforms
 from seisnb.data.streams import from_obspy, to_obspy
 from seisnb.data.tables import read_events, read_picks, read_stations
@@ -12,6 +13,7 @@ __all__ = [
     "ArchiveWarning",
     "Edits",
     "from_obspy",
+    "ingest",
     "open_waveforms",
     "read_events",
     "read_picks",

@@ -3,7 +3,9 @@
 import warnings
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import fields
 from functools import partial
+from pathlib import Path
 from typing import Any, Unpack
 
 import numpy as np
@@ -11,16 +13,20 @@ import obspy
 import pandas as pd
 import xarray as xr
 
+from seisnb.data.archive import selection
 from seisnb.data.archive.index import index_files, index_stream
 from seisnb.data.archive.lazy import block_size, lazy_records
 from seisnb.data.archive.listing import expand
 from seisnb.data.archive.options import UNITS, ArchiveOptions, Options
 from seisnb.data.archive.plan import Plan, make_plan
 from seisnb.data.archive.reader import RecordReader, read_block
-from seisnb.data.archive.report import ArchiveWarning, Remark, Remarks, as_table, summary
+from seisnb.data.archive.report import ArchiveWarning, Remark, Remarks, as_table, doubts
+from seisnb.data.store import COORDINATES, Store, is_store
 from seisnb.data.waveforms import make_waveforms
 from seisnb.runtime.limits import usable_cores
 from seisnb.runtime.progress import progress_bar
+
+_STORE_OPTIONS = ("event", "station", "distance", "magnitude", "progress")
 
 
 def open_waveforms(source: Any, **options: Unpack[ArchiveOptions]) -> xr.DataArray:
@@ -58,8 +64,8 @@ def open_waveforms(source: Any, **options: Unpack[ArchiveOptions]) -> xr.DataArr
         False hides the progress bar.
     """
     archive = Archive(source, **options)
-    if doubts := archive._doubts():
-        warnings.warn(doubts, ArchiveWarning, stacklevel=2)
+    if archive._doubts:
+        warnings.warn(archive._doubts, ArchiveWarning, stacklevel=2)
     return archive.waveforms
 
 
@@ -73,9 +79,16 @@ class Archive:
     events: pd.DataFrame
 
     def __init__(self, source: Any, **options: Unpack[ArchiveOptions]) -> None:
-        self._options = Options.checked(options)
-        self._plan, self._remarks, self.events = plan_archive(source, self._options)
+        asked = Options.checked(options)
+        self._store = Store(Path(source).expanduser().absolute()) if is_store(source) else None
+        if self._store:
+            self.waveforms, self._rows = _open_store(self._store, asked)
+            self.events, self._doubts = _events_of(self.waveforms), ""
+            return
+        self._plan, self._remarks, self.events = plan_archive(source, asked)
         plan = self._plan
+        uncorrected = plan.options.output == "counts" != asked.output
+        self._doubts = doubts(self._remarks.counts(), uncorrected)
         shape = (plan.bounds.size - 1, len(plan.components), plan.count)
         values = lazy_records(partial(read_block, plan), shape)
         units = UNITS[str(plan.options.output)]
@@ -85,10 +98,7 @@ class Archive:
         waves = self.waveforms
         events, stations = (np.unique(waves[name]).size for name in ("event", "station"))
         held = f"{waves.sizes['record']} records of {events} events at {stations} stations"
-        return f"<Archive: {held}, in {waves.attrs['units']}. {self._doubts()}".strip() + ">"
-
-    def _doubts(self) -> str:
-        return doubts(self._plan, self._remarks, self._options)
+        return f"<Archive: {held}, in {waves.attrs['units']}. {self._doubts}".strip() + ">"
 
     def report(self, *, read_samples: bool = True) -> pd.DataFrame:
         """One row for each thing that was set aside, or kept with a remark.
@@ -97,6 +107,9 @@ class Archive:
         "kept"), ``cause`` and ``detail``. Gaps, overlaps, clipping and dead channels show only
         in the samples; ``read_samples=False`` leaves them out, and answers at once.
         """
+        if self._store:
+            on_samples = self._store.sample_remarks(self._rows) if read_samples else []
+            return as_table(self._store.file_remarks() + on_samples)
         remarks = list(self._remarks)
         if read_samples:
             records = range(self.waveforms.sizes["record"])
@@ -113,16 +126,48 @@ def plan_archive(source: Any, options: Options) -> tuple[Plan, Remarks, pd.DataF
     return make_plan(index_files(expand(source), options.progress), options)
 
 
-def doubts(plan: Plan, remarks: Remarks, asked: Options) -> str:
-    """What someone who opens this archive should be told; empty if all is well."""
-    text = summary(remarks.counts())
-    text += " Archive.report() lists them." if text else ""
-    if asked.output is None and plan.options.output == "counts":
-        text += (
-            " There are no responses, so the samples are as the files have them. Pass responses "
-            'or input_units, or output="counts" to accept that.'
+def _open_store(store: Store, options: Options) -> tuple[xr.DataArray, np.ndarray]:
+    """The selected records in order of origin time and station, and the rows that hold them."""
+    fixed = [
+        field.name
+        for field in fields(options)
+        if field.name not in _STORE_OPTIONS and getattr(options, field.name) is not field.default
+    ]
+    if fixed:
+        raise ValueError(
+            f"{fixed[0]} was settled when {store.path} was ingested. A store takes only "
+            f"{', '.join(_STORE_OPTIONS)}."
         )
-    return text.strip()
+    if not store.attrs["complete"]:
+        raise ValueError(
+            f"{store.path} is incomplete: its ingest was interrupted, or is still running. Run "
+            "the same ingest again to finish it."
+        )
+    records = {name: store.column(name) for name in COORDINATES}
+    keep = (store.column("fingerprint") != 0) & selection.within(records, options)
+    for name in ("event", "station"):
+        keep &= selection.matching(records[name].tolist(), getattr(options, name), name)
+    rows = np.lexsort([records[name] for name in ("station", "event", "origin_time")])
+    if not (rows := rows[keep[rows]]).size:
+        raise ValueError(f"No record of {store.path} meets all of the selections at once.")
+    samples = store.array("waveforms")
+    values = lazy_records(partial(store.read, rows), (rows.size, *samples.shape[1:]))
+    time, components = store.array("time")[:], store.array("component")[:].tolist()
+    records = {name: column[rows] for name, column in records.items()}
+    return make_waveforms(values, time, components, records, samples.attrs["units"]), rows
+
+
+def _events_of(waves: xr.DataArray) -> pd.DataFrame:
+    names = (
+        "event",
+        "origin_time",
+        "event_latitude",
+        "event_longitude",
+        "event_depth",
+        "magnitude",
+    )
+    columns = {n.removeprefix("event_").removeprefix("origin_"): waves[n].values for n in names}
+    return pd.DataFrame(columns).drop_duplicates("event").set_index("event")
 
 
 def read_blocks(

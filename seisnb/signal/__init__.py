@@ -8,6 +8,7 @@ from seisnb.signal.hv import measure_hv
 from seisnb.signal.onsets import pick_first_arrivals
 from seisnb.signal.phases import phase_windows
 from seisnb.signal.polarization import estimate_misorientation, measure_polarization
+from seisnb.signal.rotation import rotate_to_radial
 from seisnb.signal.spectra import measure_spectra
 
 __all__ = [
@@ -22,5 +23,6 @@ __all__ = [
     "measure_spectra",
     "phase_windows",
     "pick_first_arrivals",
+    "rotate_to_radial",
     "travel_times",
 ]

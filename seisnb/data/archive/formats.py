@@ -5,6 +5,7 @@ import threading
 import warnings
 from collections.abc import Iterable
 from enum import IntEnum
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -26,6 +27,7 @@ from seisnb.data.archive.extents import (
 
 MAX_FILE_BYTES = 2_000_000_000
 _HEAD = 65536
+_EVER = (-(2**62), 2**62)
 _SCANNED_WHOLE = 200_000_000
 _SEED_RECORD = re.compile(rb"[\d \0]{6}[DRQM]")
 _POLES_ZEROS = re.compile(rb"^\s*(ZEROS|POLES)\s+\d+\s*$", re.MULTILINE | re.IGNORECASE)
@@ -101,7 +103,7 @@ def _scan(path: str, size: int) -> Scan:
     if kind and not re.match(rb"\d{6}V", head):  # a SEED volume may hold samples as well
         return Scan(kind, [])
     try:
-        stream, complaints = _through_obspy(_read_any, path, headonly=True)
+        stream, complaints = _headers_by_obspy(path)
     except Exception:
         if not kind:
             raise
@@ -153,23 +155,23 @@ def stream_runs(stream: Iterable[obspy.Trace]) -> list[Run]:
     return runs
 
 
-def read_file(path: str, kind: int, span: tuple[int, int] | None) -> tuple[list[Run], str]:
-    """A file's samples, or at least those within ``span``; and any sign of damage."""
+def read_file(
+    path: str, kind: int, span: tuple[int, int] | None
+) -> tuple[list[Run], list[tuple[str, int]]]:
+    """A file's samples, or at least those within ``span``; and where any are corrupt."""
     if kind == Kind.SAC:
-        return [sac.read(Path(path).read_bytes())], ""
+        return [sac.read(Path(path).read_bytes())], []
     if kind == Kind.BHRC:
-        return [run for run, _ in bhrc.read(Path(path).read_bytes())[0]], ""
-    if kind == Kind.MINISEED:
-        times = [obspy.UTCDateTime(ns=time) for time in span or ()]
-        limits = dict(zip(("starttime", "endtime"), times, strict=False))
-        stream, complaints = _through_obspy(_plugin("MSEED", "readFormat"), path, **limits)
-    else:
-        stream, complaints = _through_obspy(_read_any, path)
-    return stream_runs(stream), complaints
+        return [run for run, _ in bhrc.read(Path(path).read_bytes())[0]], []
+    if kind == Kind.MINISEED and (found := miniseed.read(Path(path).read_bytes(), span or _EVER)):
+        return found
+    with _OBSPY:
+        return stream_runs(_read_any(path)), []
 
 
+@cache
 def _plugin(name: str, function: str) -> Any:
-    package = "obspy" if name == "MSEED" else ENTRY_POINTS["waveform"][name].dist.name
+    package = ENTRY_POINTS["waveform"][name].dist.name
     return buffered_load_entry_point(package, f"obspy.plugin.waveform.{name}", function)
 
 
@@ -182,9 +184,9 @@ def _read_any(path: str, **options: Any) -> obspy.Stream:
     return obspy.Stream()
 
 
-def _through_obspy(read: Any, path: str, **options: Any) -> tuple[obspy.Stream, str]:
+def _headers_by_obspy(path: str) -> tuple[obspy.Stream, str]:
     with _OBSPY, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        stream = read(path, **options)
+        stream = _read_any(path, headonly=True)
     damage = [w for w in caught if w.category.__name__ == "InternalMSEEDWarning"]
     return stream, str(damage[0].message) if damage else ""

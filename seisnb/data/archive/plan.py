@@ -1,6 +1,6 @@
 """Join files, metadata and events into records, from headers alone."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -34,6 +34,7 @@ class Plan:
     first: int  # samples from the origin to the first one
     count: int
     rate: float
+    warned: set[str] = field(default_factory=set)  # causes that the user has been told of
 
     @property
     def time(self) -> np.ndarray:

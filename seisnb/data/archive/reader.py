@@ -2,22 +2,41 @@
 
 import warnings
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
 from seisnb.data.archive import formats
 from seisnb.data.archive.correction import correct
 from seisnb.data.archive.extents import SECOND, Run
+from seisnb.data.archive.index import Index
 from seisnb.data.archive.options import ORDERS
 from seisnb.data.archive.plan import Plan, margin
-from seisnb.data.archive.report import KEPT, SET_ASIDE, ArchiveWarning, Remark
+from seisnb.data.archive.report import SET_ASIDE, ArchiveWarning, Remark
 from seisnb.data.archive.resampling import resample
 from seisnb.data.archive.screening import clean_runs
 
-_READ_WHOLE = 1_000_000  # bytes; of a larger miniSEED file only the window is decoded
 _FILES_KEPT = 4
 _LEAST_INDEPENDENCE = 0.35  # two horizontals within 29° of each other cannot be told apart
+
+
+class _UnreadableError(Exception):
+    """A file whose headers could be read, but not its samples."""
+
+
+def _read_file(
+    index: Index, file: int, span: tuple[int, int] | None
+) -> tuple[list[Run], list[tuple[str, int]]]:
+    if index.runs is not None:
+        return index.runs[file], []
+    index.check_unchanged(file)
+    try:
+        return formats.read_file(index.path(file), index.kinds[file], span)
+    except Exception as error:  # ObsPy lets through whatever its parsers raise
+        index.check_unchanged(file)
+        if isinstance(error, MemoryError) or getattr(error, "errno", None):
+            raise  # the machine's fault, not the file's
+        raise _UnreadableError(f"Its samples could not be read: {error}") from error
 
 
 class RecordReader:
@@ -28,7 +47,7 @@ class RecordReader:
         self.plan = plan
         self.remarks: list[Remark] = []
         self._extra = margin(plan.options.window)
-        self._file = lru_cache(_FILES_KEPT)(self._read_file)
+        self._file = lru_cache(_FILES_KEPT)(partial(_read_file, plan.index))
 
     def read(self, record: int, components: Sequence[int], out: np.ndarray) -> None:
         """Fill ``out``, of shape (component, time), with NaN where there are no samples."""
@@ -61,19 +80,6 @@ class RecordReader:
         event = str(self.plan.records["event"][record])
         self.remarks.append(Remark(file, channel, time, event, action, cause, detail))
 
-    def _read_file(self, file: int, span: tuple[int, int] | None) -> tuple[list[Run], str]:
-        index = self.plan.index
-        if index.runs is not None:
-            return index.runs[file], ""
-        index.check_unchanged(file)
-        try:
-            return formats.read_file(index.path(file), index.kinds[file], span)
-        except Exception as error:  # ObsPy lets through whatever its parsers raise
-            index.check_unchanged(file)
-            if isinstance(error, MemoryError) or getattr(error, "errno", None):
-                raise  # the machine's fault, not the file's
-            return [], str(error).strip() or type(error).__name__
-
     def _runs(self, record: int, pieces: np.ndarray, span: tuple[int, int]) -> list[Run]:
         """One channel's samples within the span, as the files have them."""
         index = self.plan.index
@@ -81,15 +87,16 @@ class RecordReader:
         runs = []
         for file in sorted(set(files.tolist())):
             partly = index.kinds[file] == formats.Kind.MINISEED
-            partly &= index.files.sizes[file] > _READ_WHOLE
-            found, damage = self._file(file, span if partly else None)
-            # ObsPy skips a cut-off record, but passes on samples that fail their checksum.
-            corrupt = bool(damage) and (not found or "integrity" in damage)
-            if corrupt or (damage and file not in index.faults):
+            try:
+                found, corrupt = self._file(file, span if partly else None)
+            except _UnreadableError as error:
                 own = pieces[files == file]
-                action = SET_ASIDE if corrupt else KEPT
-                self._remark(record, own, action, "damaged", int(own["start"][0]), damage)
-            for run in [] if corrupt else found:
+                self._remark(record, own, SET_ASIDE, "damaged", int(own["start"][0]), str(error))
+                continue
+            for time in (time for channel, time in corrupt if channel == name):
+                detail = "A miniSEED record fails its own check."
+                self._remark(record, pieces[files == file], SET_ASIDE, "damaged", time, detail)
+            for run in found:
                 if run.channel == name:
                     first, last = ((time - run.start) / SECOND * run.rate for time in span)
                     first, stop = max(0, int(np.ceil(first))), int(np.floor(last)) + 1
@@ -171,13 +178,14 @@ def _to_zne(angles: tuple[tuple[float, float], ...]) -> np.ndarray:
 
 
 def read_block(plan: Plan, records: Sequence[int], components: Sequence[int]) -> np.ndarray:
-    """(record, component, time), with a warning if samples are set aside."""
+    """(record, component, time), with one warning for each cause of lost samples."""
     reader = RecordReader(plan)
     block = np.empty((len(records), len(components), plan.count), np.float32)
     for record, out in zip(records, block, strict=True):
         reader.read(record, components, out)
-    if lost := [remark for remark in reader.remarks if remark.action == SET_ASIDE]:
-        causes = ", ".join(sorted({remark.cause for remark in lost}))
+    lost = {remark.cause for remark in reader.remarks if remark.action == SET_ASIDE}
+    if causes := ", ".join(sorted(lost - plan.warned)):
+        plan.warned.update(lost)
         warnings.warn(
             f"Some samples are set aside as NaN ({causes}). Archive.report() lists them.",
             ArchiveWarning,

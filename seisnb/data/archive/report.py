@@ -96,3 +96,15 @@ def summary(counts: Counter[tuple[str, str]]) -> str:
         if causes:
             sentences.append(f"{label}: {', '.join(causes)}.")
     return " ".join(sentences)
+
+
+def doubts(counts: Counter[tuple[str, str]], uncorrected: bool) -> str:
+    """What someone who opens an archive should be told; empty if all is well."""
+    text = summary(counts)
+    text += " Archive.report() lists them." if text else ""
+    if uncorrected:
+        text += (
+            " There are no responses, so the samples are as the files have them. Pass responses "
+            'or input_units, or output="counts" to accept that.'
+        )
+    return text.strip()

@@ -108,10 +108,13 @@ def _blank_flat(run: Run, notify: Notify) -> None:
         return
     stretches = _stretches(level)
     stretches = stretches[stretches[:, 1] - stretches[:, 0] >= shortest]
-    step = _digitiser_step(samples) if stretches.size else 0
+    if not stretches.size:
+        return
+    step = max(_digitiser_step(samples), 1e-10 * np.ptp(samples))  # floats have no step
     for first, last in stretches.tolist():
         if first:
-            abrupt = samples[max(0, first - _NEIGHBOURS) : first].std() > _STEEP / 2 * step
+            before = samples[max(0, first - _NEIGHBOURS) : first] - samples[first]
+            abrupt = min(before.std(), np.abs(before[-3:]).max()) > _STEEP / 2 * step
         else:  # a noise-free synthetic also starts flat, but leaves its level gradually
             after = samples[last + 1 : last + 1 + _NEIGHBOURS]
             abrupt = abs(after.mean() - samples[0]) > _STEEP * max(after.std(), step)

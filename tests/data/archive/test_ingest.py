@@ -1,0 +1,172 @@
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+
+import seisnb as sn
+from seisnb import cli
+from seisnb.data import ingestion
+from seisnb.data.store import Store
+
+SAMPLE = Path(__file__).parents[1] / "samples" / "waveforms-v1.zarr"
+
+
+@pytest.fixture
+def archive(site):
+    site.add("Z", "N", "E", "XX.CCC..HHZ")
+    site.write([site.trace("XX.CCC..HHZ", start=30, end=31, gain=2), site.trace("XX.DDD..HHZ")])
+    site.store = site.root / "store.zarr"
+    site.ingest = lambda **options: sn.data.ingest(
+        site.folder, site.store, **(site.arguments() | options)
+    )
+    return site
+
+
+@pytest.fixture
+def written(monkeypatch):
+    rows, write = [], Store.write
+    monkeypatch.setattr(Store, "write", lambda *a: (rows.extend(a[1].tolist()), write(*a)))
+    return rows
+
+
+def assert_same(stored, direct):
+    xr.testing.assert_identical(stored.waveforms.compute(), direct.waveforms.compute())
+    pd.testing.assert_frame_equal(stored.report(), direct.report())
+
+
+def test_a_store_reads_as_its_archive_does_and_opens_in_plain_xarray(archive):
+    with pytest.warns(sn.data.ArchiveWarning, match=r"no response \(1\), overlap \(1\)"):
+        stored = archive.ingest()
+    assert_same(stored, archive.open())
+    plain = xr.open_zarr(archive.store, consolidated=False)["waveforms"]
+    assert np.array_equal(plain, stored.waveforms, equal_nan=True)
+    assert np.array_equal(plain["origin_time"], stored.waveforms["origin_time"])
+
+
+def test_a_rerun_writes_only_what_is_new_or_changed(archive, written):
+    archive.ingest()
+    written.clear()
+    archive.ingest()
+    assert written == []
+    archive.add("XX.BBB..HHZ", "XX.CCC..HHN")
+    assert_same(archive.ingest(), archive.open())
+    assert sorted(written) == [1, 2]
+    written.clear()
+    archive.channels["XX", "BBB"][0].response = archive.response(gain=2)
+    assert_same(archive.ingest(), archive.open())
+    assert written == [2]
+
+
+def test_records_stay_when_their_files_leave(archive):
+    before = archive.ingest().waveforms.compute()
+    for path in archive.folder.glob("XX.AAA*"):
+        path.unlink()
+    xr.testing.assert_identical(archive.ingest().waveforms.compute(), before)
+
+
+@pytest.mark.parametrize("update", [False, True], ids=["new store", "update"])
+def test_stopping_at_any_write_leaves_no_false_store_and_resumes(archive, monkeypatch, update):
+    start = archive.root / "start"
+    start.mkdir()
+    if update:
+        archive.ingest()
+        shutil.copytree(archive.store, start, dirs_exist_ok=True)
+        archive.add("XX.BBB..HHZ", "XX.CCC..HHN")
+    arguments, direct = archive.arguments(), archive.open()
+
+    # Zarr makes each file appear at once, so a kill leaves some first part of this sequence.
+    writes = []
+    for name, real in (("replace", os.replace), ("link", os.link)):
+
+        def spy(source, target, *, real=real, **options):
+            real(source, target, **options)
+            if Path(target).is_relative_to(archive.store):
+                writes.append((Path(target).relative_to(archive.store), Path(target).read_bytes()))
+
+        monkeypatch.setattr(os, name, spy)
+    sn.data.ingest(archive.folder, archive.store, **arguments)
+    monkeypatch.undo()
+    assert len(writes) > 30
+    for count, (name, content) in enumerate(writes[:-1]):
+        (start / name).parent.mkdir(parents=True, exist_ok=True)
+        (start / name).write_bytes(content)
+        with pytest.raises(ValueError, match="is incomplete"):
+            sn.open_waveforms(start)
+        if count % 9 == 0 or count > len(writes) - 7:
+            resumed = shutil.copytree(start, archive.root / f"resumed-{count}")
+            assert_same(sn.data.ingest(archive.folder, resumed, **arguments), direct)
+
+
+def test_a_killed_command_resumes(archive, capsys, written):
+    archive.events.to_csv(archive.root / "events.csv", index=False)
+    command = ["ingest", archive.folder, "--stations", archive.arguments()["stations"]]
+    command += ["--events", archive.root / "events.csv", "--out", archive.store]
+    script = (
+        "import os, sys\n"
+        "from seisnb import cli\n"
+        "from seisnb.data import opening, store\n"
+        "write, opening.block_size = store.Store.write, lambda shape: 1\n"
+        "store.Store.write = lambda *a: (write(*a), os.kill(os.getpid(), 9))\n"
+        "cli.main(sys.argv[1:])"
+    )
+    assert subprocess.run([sys.executable, "-c", script, *command]).returncode == -signal.SIGKILL
+    with pytest.raises(ValueError, match="Run the same ingest again"):
+        sn.open_waveforms(archive.store)
+    assert cli.main([*map(str, command), "--report", str(archive.root / "report.csv")]) == 0
+    assert written == [1]
+    assert "holds 2 records" in capsys.readouterr().out
+    assert set(pd.read_csv(archive.root / "report.csv")["cause"]) >= {"overlap", "no response"}
+    assert_same(sn.data.Archive(archive.store), archive.open())
+
+
+def test_a_missing_chunk_is_an_error_until_ingest_restores_it(archive):
+    waves = archive.ingest().waveforms
+    shutil.rmtree(archive.store / "waveforms/c/1")
+    with pytest.raises(FileNotFoundError, match="moved or deleted"):
+        waves.compute()
+    assert_same(archive.ingest(), archive.open())
+    (archive.store / "distance/c.0").unlink()
+    with pytest.raises(FileNotFoundError, match="moved or deleted"):
+        sn.open_waveforms(archive.store)
+
+
+def test_what_would_spoil_a_store_or_a_folder_is_refused(archive):
+    with pytest.raises(FileExistsError, match="not a store"):
+        sn.data.ingest(archive.folder, archive.folder, **archive.arguments())
+    archive.ingest()
+    with pytest.raises(ValueError, match="ingested with output='velocity', not 'counts'"):
+        archive.ingest(output="counts")
+    with pytest.raises(ValueError, match="window was settled"):
+        sn.open_waveforms(archive.store, window=(0, 1))
+    with ingestion._alone(archive.store), pytest.raises(OSError, match="Another ingest"):
+        archive.ingest()
+    archive.add("XX.BBB..HHZ", end=200)
+    assert "beyond the store's window" in archive.causes(archive.ingest())
+
+
+def test_a_store_of_version_1_opens():
+    stored = sn.data.Archive(SAMPLE)
+    waves = stored.waveforms
+    assert (waves["station"].item(), waves.attrs["units"]) == ("XX.SYN", "counts")
+    assert waves["distance"].item() == pytest.approx(109.639, abs=0.001)
+    assert np.array_equal(waves[0, 0], np.arange(20) ** 2)
+    assert stored.report()["cause"].tolist() == ["empty file"]
+
+
+def test_a_newer_store_is_refused_and_left_alone(archive):
+    shutil.copytree(SAMPLE, archive.store)
+    root = json.loads((archive.store / "zarr.json").read_text())
+    root["attributes"]["version"] = 2
+    (archive.store / "zarr.json").write_text(json.dumps(root))
+    for attempt in (lambda: sn.open_waveforms(archive.store), archive.ingest):
+        with pytest.raises(ValueError, match="format version 2, and this seisnb reads up to 1"):
+            attempt()
+    assert json.loads((archive.store / "zarr.json").read_text()) == root
