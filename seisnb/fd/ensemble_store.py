@@ -19,6 +19,7 @@ FORMAT, VERSION = "seisnb ensemble", 1
 _MANIFEST = "ensemble.json"
 _RECORD = "seisnb_member"  # the attribute that tells how a member was made
 _VALUES = "values"  # the variable that holds a result that was one array
+_SMALL = 10_000  # values in a coordinate that is kept in the record
 
 
 def prepare(store: Path, sweep: Sweep, *, as_latest: bool) -> None:
@@ -58,7 +59,14 @@ def write_member(
     if isinstance(result, xr.DataArray):
         record["array"] = result.name
         result = result.to_dataset(name=_VALUES)
-    dataset = result.drop_encoding().assign_attrs({_RECORD: record})
+    # Each Zarr array takes about 7 ms to write, and waveforms have a dozen small coordinates.
+    small = {
+        name: coord
+        for name, coord in result.coords.variables.items()
+        if name not in result.indexes and coord.dtype.kind in "biufU" and coord.size <= _SMALL
+    }
+    record["coordinates"] = {n: c.to_dict() | {"dtype": c.dtype.str} for n, c in small.items()}
+    dataset = result.drop_vars(small).drop_encoding().assign_attrs({_RECORD: record})
     holders: list[Any] = [dataset, *dataset.variables.values()]
     for holder in holders:
         holder.attrs = json.loads(json.dumps(holder.attrs, default=_as_json))
@@ -157,13 +165,17 @@ def _open_member(store: Path, key: str) -> xr.Dataset:
     path = member_path(store, key)
     try:
         dataset = xr.open_zarr(path, zarr_format=2, consolidated=True, chunks=None)
-        dataset.attrs.pop(_RECORD)
+        small = {
+            name: (coord["dims"], np.array(coord["data"], coord["dtype"]), coord["attrs"])
+            for name, coord in dataset.attrs.pop(_RECORD)["coordinates"].items()
+        }
         lazy = {
             name: variable.variable.chunk(
                 variable.encoding.get("preferred_chunks", {}), name=f"member-{path}-{name}"
             )
             for name, variable in dataset.data_vars.items()
         }
-        return xr.Dataset(lazy, dataset.coords.to_dataset().load().coords, dataset.attrs)
+        coords = {name: coord.compute() for name, coord in dataset.coords.variables.items()}
+        return xr.Dataset(lazy, coords | small, dataset.attrs)
     except (OSError, ValueError, KeyError, RuntimeError) as error:
         raise _damaged(path, error) from None
