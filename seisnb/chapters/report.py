@@ -19,6 +19,7 @@ pre { overflow-x: auto; }
 .input_area { background: #f6f7f9; border-left: 3px solid #d5d9e0;
               padding: 1px 12px; margin: 1em 0; }
 .output_area { overflow-x: auto; margin: .6em 0; }
+.output_stream pre { white-space: pre-wrap; }
 .output_stderr, .output_error { background: #fdeeee; padding: 1px 12px; }
 table { border-collapse: collapse; border: 0; font-size: 14px; }
 th, td { border: 0; border-bottom: 1px solid #e2e4e8; padding: .3em .7em; vertical-align: top; }

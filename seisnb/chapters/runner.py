@@ -129,6 +129,7 @@ def _execute(notebook: Any, folder: Path, environment: dict[str, str], watch: Wa
     sockets = watch.status.with_name("kernel")
     if os.name == "posix" and len(os.fsencode(sockets)) < _LONGEST_SOCKET_PATH:
         manager.transport, manager.ip = "ipc", str(sockets)  # a private folder, and no open port
+    client.coalesce_streams = True
     client.reset_execution_trackers()
     section = ""
     # Cell by cell, because client.execute() swallows Ctrl-C and reports a dead kernel.
