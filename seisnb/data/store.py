@@ -99,7 +99,7 @@ class Store:
 
     def read(self, rows: np.ndarray, records: Sequence[int], parts: Sequence[int]) -> np.ndarray:
         """The components ``parts`` of ``records``, where ``rows`` gives each record's row."""
-        wanted = rows[list(records)]
+        wanted = rows[np.array(records, int)]
         for row in wanted:
             if not self.holds(row):
                 raise FileNotFoundError(

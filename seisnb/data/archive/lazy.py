@@ -26,13 +26,14 @@ class _Source:
 
     def __getitem__(self, key: tuple[Any, ...]) -> np.ndarray:
         # Dask may fold a selection into the key, and then only that much is read.
-        key = (*key, slice(None), slice(None))[:3]
-        records, components = (range(n)[k] for n, k in zip(self.shape[:2], key[:2], strict=True))
-        block = self.read(
-            *(part if isinstance(part, range) else [part] for part in (records, components))
-        )
-        rest = (slice(None) if isinstance(part, range) else 0 for part in (records, components))
-        return block[(*rest, key[2])]
+        rest: list[Any] = [*key, *[slice(None)] * (3 - sum(part is not None for part in key))]
+        axes = [at for at, part in enumerate(rest) if part is not None]
+        wanted = []
+        for at, size in zip(axes, self.shape[:2], strict=False):
+            chosen = np.arange(size)[rest[at]]
+            wanted.append(np.ravel(chosen).tolist())
+            rest[at] = slice(None) if np.ndim(chosen) else 0
+        return self.read(*wanted)[tuple(rest)]
 
 
 def lazy_records(
@@ -43,6 +44,5 @@ def lazy_records(
         _Source(read, shape),
         chunks=(block_size(shape), -1, -1),
         name=f"waveforms-{uuid.uuid4().hex}",
-        fancy=False,
         meta=np.empty((0, 0, 0), np.float32),
     )

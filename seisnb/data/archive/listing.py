@@ -3,7 +3,7 @@
 import glob
 import os
 import stat
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -41,59 +41,75 @@ def expand(source: Any) -> list[Path]:
 
 def list_files(paths: Sequence[Path]) -> Listing:
     root = os.path.commonpath([path if path.is_dir() else path.parent for path in paths])
-    batches: list[list[np.ndarray]] = []
-    rows: list[tuple[bytes, int, int]] = []
-    seen: set[tuple[int, int]] = set()
-
-    def flush() -> None:
-        if rows:
-            batches.append([np.array(column) for column in zip(*rows, strict=True)])
-            rows.clear()
-        if sum(len(batch[0]) for batch in batches) > MAX_FILES:
-            raise ValueError(f"{root} holds over {MAX_FILES:,} files. Open it a part at a time.")
-
+    walk = _Walk(root)
     for path in paths:
-        name = os.fsencode(os.path.relpath(path, root))
-        for row in _visit(os.fsencode(root), name, path.stat(), seen):
-            rows.append(row)
-            if len(rows) == _BATCH:
-                flush()
-    flush()
-    if not batches:
+        walk.visit(os.fsencode(os.path.relpath(path, root)), path.stat())
+    walk.pack()
+    if not walk.batches:
         raise ValueError(f"{root} holds no files.")
-    names, sizes, times = (np.concatenate(column) for column in zip(*batches, strict=True))
-    batches.clear()
+    names, sizes, times = (np.concatenate(column) for column in zip(*walk.batches, strict=True))
+    del walk
     if not np.all(names[1:] > names[:-1]):
         names, first = np.unique(names, return_index=True)
         sizes, times = sizes[first], times[first]
     return Listing(root, names, sizes, times)
 
 
-def _visit(
-    root: bytes, name: bytes, status: os.stat_result, seen: set[tuple[int, int]]
-) -> Iterator[tuple[bytes, int, int]]:
-    if not stat.S_ISDIR(status.st_mode):  # a pipe or a device has no size, and is never opened
-        yield name, status.st_size if stat.S_ISREG(status.st_mode) else 0, status.st_mtime_ns
-        return
-    if (status.st_dev, status.st_ino) in seen:  # a link leads back here
-        return
-    seen.add((status.st_dev, status.st_ino))
-    prefix = b"" if name == b"." else name + os.sep.encode()
-    folder = root + os.sep.encode() + prefix
-    try:
-        entries = sorted(os.listdir(folder))  # noqa: PTH208
-    except OSError:
-        yield name, UNREADABLE, 0
-        return
-    if b"zarr.json" in entries:  # a store that was ingested into the archive's own folder
-        return
-    for entry in entries:
+class _Walk:
+    """Gathers files in lists, and packs them into arrays before the lists grow large."""
+
+    def __init__(self, root: str) -> None:
+        self.root = root
+        self.batches: list[list[np.ndarray]] = []
+        self._columns: tuple[list[bytes], list[int], list[int]] = ([], [], [])
+        self._seen: set[tuple[int, int]] = set()
+
+    def pack(self) -> None:
+        if self._columns[0]:
+            self.batches.append([np.array(column) for column in self._columns])
+        for column in self._columns:
+            column.clear()
+        if sum(len(batch[0]) for batch in self.batches) > MAX_FILES:
+            raise ValueError(f"{self.root} holds over {MAX_FILES:,} files. Open a part at a time.")
+
+    def _add(self, name: bytes, size: int, time: int) -> None:
+        names, sizes, times = self._columns
+        names.append(name)
+        sizes.append(size)
+        times.append(time)
+        if len(names) == _BATCH:
+            self.pack()
+
+    def visit(self, name: bytes, status: os.stat_result) -> None:
+        if not stat.S_ISDIR(status.st_mode):  # a pipe or a device has no size, and is never opened
+            self._add(name, status.st_size * stat.S_ISREG(status.st_mode), status.st_mtime_ns)
+        elif (status.st_dev, status.st_ino) not in self._seen:  # a link may lead back here
+            self._seen.add((status.st_dev, status.st_ino))
+            self._enter(name)
+
+    def _enter(self, name: bytes) -> None:
+        prefix = b"" if name == b"." else name + os.sep.encode()
+        folder = os.fsencode(self.root + os.sep) + prefix
         try:
-            status = os.stat(folder + entry)  # noqa: PTH116
+            entries = sorted(os.listdir(folder))  # noqa: PTH208
+            # Looking names up from an open folder spares the system the whole path each time.
+            handle = os.open(folder, os.O_RDONLY) if os.stat in os.supports_dir_fd else None
         except OSError:
-            yield prefix + entry, UNREADABLE, 0
-            continue
-        if stat.S_ISREG(status.st_mode):
-            yield prefix + entry, status.st_size, status.st_mtime_ns
-        elif not entry.startswith(b"."):
-            yield from _visit(root, prefix + entry, status, seen)
+            self._add(name, UNREADABLE, 0)
+            return
+        base = folder if handle is None else b""
+        try:
+            # A store may have been ingested into the archive's own folder.
+            for entry in () if b"zarr.json" in entries else entries:
+                try:
+                    status = os.stat(base + entry, dir_fd=handle)
+                except OSError:
+                    self._add(prefix + entry, UNREADABLE, 0)
+                    continue
+                if stat.S_ISREG(status.st_mode):
+                    self._add(prefix + entry, status.st_size, status.st_mtime_ns)
+                elif not entry.startswith(b"."):
+                    self.visit(prefix + entry, status)
+        finally:
+            if handle is not None:
+                os.close(handle)

@@ -178,6 +178,16 @@ def test_lazy_waveforms_survive_pickling_and_any_selection(network):
     copy = pickle.loads(pickle.dumps(waves))
     for key in ({"record": 4}, {"record": [5, 0]}, {"component": 0, "time": slice(9, 2, -2)}):
         xr.testing.assert_identical(copy.isel(key).compute(), whole.isel(key))
+    assert np.array_equal(waves.data[None, 2:4, 0, None].compute(), whole.data[None, 2:4, 0, None])
+    assert waves[:0].compute().shape == (0, 1, 6001)
+
+
+def test_one_record_of_one_component_reads_one_file(site):
+    paths = site.add("Z", "N", "E", "XX.BBB..HHZ")
+    waves = site.open().waveforms
+    for path in paths[1:]:
+        path.unlink()
+    assert waves[0, 0].compute().notnull().all()
 
 
 def test_streams_round_trip_with_gaps_and_through_sac(site):
