@@ -127,7 +127,9 @@ class CodaFitter(RecordEditor):
         settings: dict[str, Any] = self._settings | {"window": (start, end)}
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", NoNoiseWarning)  # the status line says so
-            return measure_decay(self._record(), **settings)
+            # Dropping dimensions afterwards is faster than having them restored for each drag.
+            fit = measure_decay(self._loaded, **settings).isel(record=0)
+        return fit.isel(component=0, missing_dims="ignore")
 
     def _show(self) -> None:
         default = window_times(self._records.waves, self._settings["window"])[[self._index]]

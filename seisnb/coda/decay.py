@@ -139,12 +139,16 @@ def fitted_envelopes(decay: xr.Dataset, *, points: int = 50) -> xr.DataArray:
 
     The coordinate ``time`` is in seconds after origin.
     """
-    along = xr.DataArray(np.linspace(0, 1, points), dims="point")
-    elapsed = (decay["window_end"] - decay["window_start"]) * along
-    floor = decay["noise"].fillna(0) * decay.attrs["correct_noise"]
-    fitted = ((decay["amplitude"] * np.exp(-decay["chi"] * elapsed)) ** 2 + floor**2) ** 0.5
-    fitted.attrs = dict(decay["amplitude"].attrs)
-    return fitted.assign_coords(time=(decay["window_start"] + elapsed).variable)
+    # Bare variables, because comparing coordinates at each step would slow the fitter's drag.
+    start, end, chi, amplitude, noise = (
+        decay.variables[name]
+        for name in ("window_start", "window_end", "chi", "amplitude", "noise")
+    )
+    elapsed = (end - start) * xr.Variable("point", np.linspace(0, 1, points))
+    floor = noise.copy(data=np.nan_to_num(noise.values) * decay.attrs["correct_noise"])
+    fitted = ((amplitude * np.exp(-chi * elapsed)) ** 2 + floor**2) ** 0.5
+    coords = {**decay.coords.variables, "time": start + elapsed}
+    return xr.DataArray(fitted, coords=coords, attrs=amplitude.attrs)
 
 
 def _both_readings(

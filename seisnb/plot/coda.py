@@ -76,7 +76,7 @@ def chi_models(decay: xr.Dataset) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 def readings(decay: xr.Dataset) -> list[str]:
     """One record's two readings, in words."""
-    value = {name: array.item() for name, array in decay.data_vars.items() if not array.ndim}
+    value = {name: array.values.item() for name, array in decay.variables.items() if not array.ndim}
     if value["status"] != "ok":
         return [f"Not measured: {value['status']}"]
     linear = (

@@ -3,6 +3,7 @@
 A colour is one of `SERIES`, "ink" or "muted", and follows the theme.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
@@ -11,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 SERIES = ("blue", "orange", "green", "purple", "cyan", "brown", "pink", "olive", "red")
+_MOST_VALUES_AS_TEXT = 64  # each binary buffer is a message part, which costs more than this
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -145,6 +147,9 @@ def _encode(value: Any) -> Any:
     array = np.asarray(value)
     if not array.ndim:
         return float(array) if np.isfinite(array) else None  # JSON has no NaN
+    if array.size <= _MOST_VALUES_AS_TEXT and array.dtype != np.uint8:
+        numbers = array.astype(float).ravel().tolist()
+        return {"dtype": "float64", "list": [x if math.isfinite(x) else None for x in numbers]}
     if array.dtype not in (np.float32, np.uint8):
         array = array.astype(np.float64)
     return {"dtype": array.dtype.name, "bytes": array.tobytes()}

@@ -7,7 +7,10 @@ const ARRAY_TYPES = { float32: Float32Array, float64: Float64Array, uint8: Uint8
 
 /** A layer from the kernel, with its binary buffers as typed arrays. */
 export function decodeLayer(layer) {
-  const decoded = (value) => (value?.dtype ? typedArray(value.dtype, value.bytes) : value);
+  const decoded = (value) => {
+    if (value?.list) return Float64Array.from(value.list, (number) => number ?? NaN);
+    return value?.dtype ? typedArray(value.dtype, value.bytes) : value;
+  };
   return Object.fromEntries(Object.entries(layer).map(([name, value]) => [name, decoded(value)]));
 }
 
