@@ -12,7 +12,7 @@ from distributed import Client
 import seisnb as sn
 from seisnb.runtime.limits import cores_limited_to
 
-SEEDS, DURATION, ROUNDS = 4, 40, 5
+SEEDS, DURATION, ROUNDS = 4, 80, 3
 MODEL = sn.earth.LayeredModel(top=[0, 40], vp=[6.5, 8.1], vs=[3.75, 4.6], density=[2.7, 3.3])
 SOURCE = sn.earth.Source(x=10, z=15, moment_tensor=np.eye(3), wavelet=sn.earth.Ricker(0.8, 1.8))
 
