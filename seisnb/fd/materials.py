@@ -101,10 +101,10 @@ def fill_materials(
         parities = np.ix_(np.array(window[X]) % 2, np.array(window[Y]) % 2, level % 2)
         for wave in "ps":
             loss = nodes[f"{wave} loss"]
-            nodes[wave] = nodes[wave] / relaxation.unrelaxed(wave, loss)
+            nodes[wave] = nodes[wave] / relaxation.unrelaxed(loss)
             for n in range(layout.mechanisms):
                 mechanism = relaxation.pattern[..., n][parities]
-                weights = relaxation.weights(wave, _mean_at(node, loss, layout), mechanism)
+                weights = relaxation.weights(_mean_at(node, loss, layout), mechanism)
                 store((f"{wave} loss", n), weights)
     for field in layout.velocities:
         store(("buoyancy", *field), scale(field) / _mean_at(field, nodes["density"], layout))

@@ -99,7 +99,7 @@ def make_setting(
     fastest, relaxation = found.fastest, None
     if found.max_loss > 0:
         relaxation = _relaxation(medium, found, options, len(axes), max_frequency)
-        fastest = fastest * np.sqrt(relaxation.unrelaxed("p", found.p_loss))
+        fastest = fastest * np.sqrt(relaxation.unrelaxed(found.p_loss))
     terrain = grid.terrain()
     limit = stable_step(grid, terrain, found.z, fastest)
     time_step = SAFETY * limit if options.time_step is None else float(options.time_step)
