@@ -65,8 +65,8 @@ def _distance_from(qc: xr.DataArray, station: tuple[float, float]) -> xr.DataArr
         if not abs(station[0]) <= 90:
             raise ValueError(f"station must be (latitude, longitude) in degrees; got {station}.")
         latitude, longitude = xr.broadcast(qc["latitude"], qc["longitude"])
-        origin = (np.full(latitude.shape, value, dtype=float) for value in station[::-1])
-        _, _, metres = Geod(ellps="WGS84").inv(*origin, longitude.values, latitude.values)
+        north, east = (np.full(latitude.shape, value, dtype=float) for value in station)
+        _, _, metres = Geod(ellps="WGS84").inv(east, north, longitude.values, latitude.values)
         return latitude.copy(data=metres / 1000)
     if {"x", "y"} <= set(qc.coords):
         return ((qc["x"] - station[0]) ** 2 + (qc["y"] - station[1]) ** 2) ** 0.5

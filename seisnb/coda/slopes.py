@@ -136,7 +136,7 @@ class SlopeFitter:
             return np.sqrt(unbiased * memory / leverage)
 
 
-def _raise(status: np.ndarray, where: np.ndarray, reason: Status) -> None:
+def _raise(status: np.ndarray, where: np.ndarray | np.bool_, reason: Status) -> None:
     np.maximum(status, np.int8(reason), out=status, where=where)
 
 
