@@ -44,7 +44,7 @@ def synthetic_coda(
         decay = np.exp(-(gammas[index] + np.pi * qes[index] * centres) * elapsed)
         coda = (fft.irfft(fft.rfft(white) * slices, time.size) * decay).sum(axis=0)
         values[index] = coda * (time >= onset) * (1 + elapsed / onset) ** -beta + noise * background
-    records = {
+    records: dict[str, ArrayLike] = {
         "event": [f"stand-in {index}" for index in range(distances.size)],
         "station": ["XX.SYN"] * distances.size,
         "distance": distances.astype(float),

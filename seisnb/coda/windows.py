@@ -1,5 +1,7 @@
 """Coda windows, in seconds after origin, and the edits that a person made to them."""
 
+from collections.abc import Callable
+
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
@@ -31,7 +33,10 @@ def twice_s_window(
     return start, start + _positive("duration", duration)
 
 
-NAMED_WINDOWS = {"lg": lg_window, "twice-s": twice_s_window}
+NAMED_WINDOWS: dict[str, Callable[[xr.DataArray], tuple[np.ndarray, np.ndarray]]] = {
+    "lg": lg_window,
+    "twice-s": twice_s_window,
+}
 
 
 def window_times(waves: xr.DataArray, window: str | Window) -> np.ndarray:
