@@ -38,6 +38,8 @@ class Receivers:
         columns = {name: np.atleast_1d(given[name]) for name in _KEYS if name in given}
         columns["duration"] = np.atleast_1d(duration)
         count = max(column.size for column in columns.values())
+        if not columns["x"].size:
+            raise ValueError(f"There are no receivers. Give one or more, such as {_EXAMPLE}.")
         if any(column.shape not in ((1,), (count,)) for column in columns.values()):
             sizes = ", ".join(f"{name} {column.shape}" for name, column in columns.items())
             raise ValueError(f"Give one value, or one per receiver; the shapes are {sizes}.")

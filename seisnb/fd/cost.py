@@ -15,7 +15,7 @@ from seisnb.fd.time_dispersion import overrun
 from seisnb.runtime.limits import usable_cores
 
 # Cell updates per second on one recent core, without attenuation or topography.
-_NOMINAL_RATE = {2: 1.0e9, 3: 2.5e8}
+_NOMINAL_RATE = {2: 6e8, 3: 1.4e8}
 
 
 @dataclass(frozen=True)

@@ -65,7 +65,7 @@ def make_forcing(setting: Setting, sources: list[Source], steps: int) -> Forcing
     spare = overrun(steps)
     time = setting.start + setting.time_step * np.arange(steps + 2 * spare)
     samples = np.stack([wavelet(time) for wavelet in wavelets], axis=1)
-    history = predistort(samples, spare, at_half_steps=True)
+    history = predistort(samples, spare, setting.pivot)
     # A force acts during a step; stress takes up the change of moment over one.
     signals = np.stack([history[:steps], np.diff(history, axis=0)[:steps]], axis=2)
     scale = float(np.abs(taps.weights).max(initial=0) * np.abs(history).max()) or 1.0

@@ -8,7 +8,12 @@ import numpy as np
 from seisnb.fd import closure
 from seisnb.fd.attenuation import Relaxation
 from seisnb.fd.grid import Grid, Window
+from seisnb.fd.interfaces import Interfaces
 from seisnb.fd.layout import Field, Layout, X, Y, Z, height_row, is_staggered
+
+# A cell of two layers is anisotropic. The best isotropic stand-in lies this far from the mean
+# compliance towards the mean rigidity: halfway for P-SV waves, and all the way for SH.
+_ALONG_INTERFACES = {2: 0.5, 3: 0.8}
 
 
 @dataclass(frozen=True)
@@ -65,11 +70,12 @@ def _on_nodes(grid: Grid, patch: Patch, window: Window) -> dict[str, np.ndarray]
 
 
 def _mean_at(field: Field, values: np.ndarray, layout: Layout) -> np.ndarray:
-    for axis in layout.axes:
+    """Average to the field's horizontal position, and drop the extra nodes."""
+    for axis in layout.horizontal:
         before = (slice(None),) * axis
         here, following = values[(*before, slice(-1))], values[(*before, slice(1, None))]
         values = (here + following) * np.float32(0.5) if is_staggered(field, axis) else here
-    return values
+    return values[..., :-1]
 
 
 def fill_materials(
@@ -106,10 +112,18 @@ def fill_materials(
                 mechanism = relaxation.pattern[..., n][parities]
                 weights = relaxation.weights(_mean_at(node, loss, layout), mechanism)
                 store((f"{wave} loss", n), weights)
+    shear = Interfaces(nodes["s"])
+    density = nodes["density"], Interfaces(nodes["density"]).on_halves()
+    compliance = shear.side_by_side(_ALONG_INTERFACES[layout.dimensions]), shear.on_halves()
     for field in layout.velocities:
-        store(("buoyancy", *field), scale(field) / _mean_at(field, nodes["density"], layout))
+        mean = _mean_at(field, density[is_staggered(field, Z)], layout)
+        store(("buoyancy", *field), scale(field) / mean)
     for field in layout.shears:
-        store(("mu", field), scale(field) / _mean_at(field, nodes["s"], layout))
-    rigidity = 2 * scale(node) / _mean_at(node, nodes["s"], layout)
+        mean = _mean_at(field, compliance[is_staggered(field, Z)], layout)
+        store(("mu", field), scale(field) / mean)
+    modulus = scale(node) / _mean_at(node, nodes["p"], layout)
+    rigidity = 2 * scale(node) / _mean_at(node, compliance[0], layout)
+    # The mean rigidity of a soft and a hard layer could leave the cell no bulk modulus.
+    rigidity = np.minimum(rigidity, np.float32(1.5) * modulus)
     store("2mu", rigidity)
-    store("lambda", scale(node) / _mean_at(node, nodes["p"], layout) - rigidity)
+    store("lambda", modulus - rigidity)

@@ -58,6 +58,7 @@ class Traces:
             samples,
             first_step,
             self.fading,
+            pivot=setting.pivot,
             start=setting.step_at(0.0),
             interval=1 / rate / setting.time_step,
             count=self.time.size,

@@ -58,5 +58,5 @@ def increasing(name: str, given: ArrayLike) -> np.ndarray:
     values = np.atleast_1d(np.array(given, float))
     in_order = values.ndim == 1 and values.size and (np.diff(values) > 0).all()
     if not (in_order and np.isfinite(values).all()):
-        raise ValueError(f"The region's {name} must be finite and increasing, not {given}.")
+        raise ValueError(f"The region's {name} must be finite and increasing, not {values}.")
     return values

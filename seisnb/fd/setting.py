@@ -22,6 +22,7 @@ from seisnb.fd.survey import Survey, property_arrays, surface_array, survey
 
 POINTS_PER_WAVELENGTH = 5.0
 _LEAD_STEPS = 16  # a predistorted wavelet begins a little before the true one
+_LATEST_PIVOT = 3  # periods; a run may end before a late source begins
 _Q_MISFIT = 0.1
 
 
@@ -57,6 +58,14 @@ class Setting:
     max_frequency: float
     time_step: float
     start: float  # s, of step 0
+    onset: float  # s, of the first source
+
+    @property
+    def pivot(self) -> float:
+        """A step near the first pulse, which frames then see as it was given."""
+        return self.step_at(
+            min(self.onset, _LATEST_PIVOT / self.max_frequency) + 3 / self.max_frequency
+        )
 
     def step_at(self, time: Any) -> Any:
         return (time - self.start) / self.time_step
@@ -108,6 +117,7 @@ def make_setting(
             f"time_step is {time_step:g} s, but this medium is stable only up to {limit:.4g} s. "
             "Leave it out, and the solver chooses."
         )
+    onset = min(source.wavelet.onset for source in sources)
     setting = Setting(
         grid=grid,
         layout=layout,
@@ -118,7 +128,8 @@ def make_setting(
         fastest=float(fastest.max()),
         max_frequency=max_frequency,
         time_step=time_step,
-        start=min(0.0, *(source.wavelet.onset for source in sources)) - _LEAD_STEPS * time_step,
+        start=min(0.0, onset) - _LEAD_STEPS * time_step,
+        onset=onset,
     )
     return setting, arrays
 

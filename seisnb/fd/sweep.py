@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 import numba
 import numpy as np
 from numba import types
-from numba.extending import intrinsic
 
 from seisnb.fd.layout import GHOSTS, Arrays, Layout
 from seisnb.fd.simd import (
@@ -19,6 +18,7 @@ from seisnb.fd.simd import (
     Value,
     add_scaled,
     float_control,
+    intrinsic,
     set_float_control,
 )
 from seisnb.fd.update import ColumnUpdate
@@ -27,7 +27,8 @@ from seisnb.runtime.jit import kernel
 SKEW = 4  # columns by which each time step trails the one before it
 TAP_LEVELS = 8
 
-_inline = numba.njit(error_model="numpy", _nrt=False, inline="always")
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}  # no reference counting
+_inline = numba.njit(inline="always", **_OPTIONS)
 
 
 class TapTable(NamedTuple):
@@ -130,7 +131,7 @@ def _copy(arrays: Arrays, copies: Copies, row: int, x: int, y: int) -> None:
             )
 
 
-@numba.njit(error_model="numpy", _nrt=False)
+@numba.njit(**_OPTIONS)
 def _exchange(arrays: Arrays, leg: Leg, step: int, half: int, x: int, y: int) -> None:
     _inject(arrays, leg.sources, x * arrays.ny + y, half, step)
     _record(arrays, leg.receivers, x * arrays.ny + y, half, step)

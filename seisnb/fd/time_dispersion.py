@@ -2,7 +2,8 @@
 
 Leapfrog treats a frequency w exactly as the true equations treat (2/dt) sin(w dt/2). So the
 wavelet's spectrum is moved to the frequencies that will act like its own, and the records' are
-moved back. Frequencies here are in radians per step.
+moved back. Frequencies here are in radians per step. Both moves leave the ``pivot`` step as it is,
+and stretch time away from it.
 """
 
 import numpy as np
@@ -52,14 +53,16 @@ def _spectrum_at(samples: np.ndarray, frequency: np.ndarray) -> np.ndarray:
     return (gridding @ fft.fft(padded, axis=0)) * np.exp(-1j * frequency * centre)[:, None]
 
 
-def predistort(wavelets: np.ndarray, fading: int, at_half_steps: bool) -> np.ndarray:
-    """The signals to inject, from (step, wavelet) samples that end with ``fading`` spare steps."""
+def predistort(wavelets: np.ndarray, fading: int, pivot: float) -> np.ndarray:
+    """The signals to inject at half steps, from (step, wavelet) with ``fading`` spare steps."""
     count = len(wavelets)
     length = fft.next_fast_len(2 * count, real=True)
     stepped = 2 * np.pi * fft.rfftfreq(length)
     true = 2 * np.sin(stepped / 2)
     spectrum = _spectrum_at(wavelets * _fade(count, fading)[:, None], true)
-    factor = _low_pass(true, _PASSED, _STOPPED) * np.exp(0.5j * stepped * at_half_steps)
+    factor = _low_pass(true, _PASSED, _STOPPED) * np.exp(
+        1j * (stepped / 2 + (true - stepped) * pivot)
+    )
     return fft.irfft(spectrum * factor[:, None], length, axis=0)[:count]
 
 
@@ -68,6 +71,7 @@ def restore(
     first_step: float,
     fading: int,
     *,
+    pivot: float,
     start: float,
     interval: float,
     count: int,
@@ -82,7 +86,7 @@ def restore(
     true = true[true < stopped]
     stepped = 2 * np.arcsin(true / 2)
     factor = _low_pass(true, min(_PASSED, 0.6 * stopped), stopped) / interval
-    factor = factor * np.exp(1j * (true * start - stepped * first_step))
+    factor = factor * np.exp(1j * (true * (start - pivot) - stepped * (first_step - pivot)))
     fade = _fade(len(records), fading)[:, None]
     restored = np.empty((count, records.shape[1]), np.float32)
     batch = max(1, _TRACES_AT_ONCE // max(length, 2 * len(records)))

@@ -102,7 +102,7 @@ def open_wavefield(store: str | Path) -> Any:
     def output(number: int) -> Output:
         dataset = xr.open_zarr(path, group=str(number), consolidated=False)
         if "waveforms" not in dataset:
-            return dataset
+            return dataset[sorted(dataset.data_vars, key=str)]
         coords = {name: coord.compute() for name, coord in dataset.coords.variables.items()}
         text = {
             n: c.copy(data=np.array(c.values.tolist()))
