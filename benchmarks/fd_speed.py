@@ -20,7 +20,7 @@ import numpy as np
 import seisnb as sn
 
 SHAPES = {"2d": (6000, 800), "3d": (240, 240, 200)}
-STEPS = {"2d": 1000, "3d": 150}
+STEPS = {"2d": 1000, "3d": 240}
 SPACING = 0.1
 CRUST = sn.earth.LayeredModel(top=[0, 10], vp=[6.0, 6.8], vs=[3.4, 3.8], density=[2.7, 2.9])
 SOURCE = sn.earth.Source(x=5, y=5, z=3, moment_tensor=np.eye(3), wavelet=sn.earth.Ricker(2.5, 0.56))
@@ -77,7 +77,7 @@ def devito(shape, steps):
 
 
 def race(title, rivals, rounds=2):
-    """Print each rival's rate, and its cost per cell update against the first one's."""
+    """Print each rival's rate, and its ratio to the first one's."""
     best = dict.fromkeys(rivals, 0.0)
     for _ in range(rounds):
         for name, run in rivals.items():
@@ -86,12 +86,17 @@ def race(title, rivals, rounds=2):
             best[name] = max(best[name], updates / (time.perf_counter() - start) / 1e6)
     first = next(iter(best.values()))
     for name, rate in best.items():
-        print(f"{title:9} {name:12} {rate:6.0f} million updates/s   cost {first / rate:.2f}")
+        print(f"{title:9} {name:12} {rate:6.0f} million updates/s   {rate / first:.2f} times")
 
 
 def beside_devito(case):
     shape, steps = SHAPES[case], STEPS[case]
-    race(case, {"seisnb": ours(medium_of(shape), steps), "Devito": devito(shape, steps)})
+    layered = medium_of(shape)
+    # Blocks with the same materials share them in cache, which random media do not allow.
+    noise = np.random.default_rng(0).uniform(0.99, 1.01, shape).astype(np.float32)
+    random = layered.assign(density=layered.density * noise)
+    rivals = {"layered": ours(layered, steps), "random": ours(random, steps)}
+    race(case, {"Devito": devito(shape, steps), **rivals})
 
 
 def variants():

@@ -11,7 +11,7 @@ from seisnb.fd.grid import Grid, Window
 from seisnb.fd.layout import DECAY, EDGE_ROWS, GAIN, GHOSTS, KEEP, X, Y, Z
 from seisnb.fd.simd import LANES
 
-DEFAULT_CELLS = {2: 20, 3: 10}
+DEFAULT_CELLS = {2: 20, 3: 8}
 FEWEST_CELLS = 6  # a source or receiver on the edge reaches four cells in
 GUIDING_CONTRAST = 2.0  # the ratio of S speeds along the sides above which they need the sponge
 _SPONGE = 0.014  # of the layer's own damping

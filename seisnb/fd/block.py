@@ -102,17 +102,16 @@ class Block:
             self.receivers._replace(samples=samples),
             self.recorder.begin(steps),
         )
-        active = np.flatnonzero((first < last).any(axis=Y))
-        if active.size:
-            columns = range(active[0], active[-1] + 1)
-            column_bytes = sum(group[0, 0].nbytes for group in self.groups)
-            tiling = choose_tiling(len(columns), self.arrays.ny, column_bytes, threads)
+        x, y = (np.flatnonzero((first < last).any(axis=axis)).tolist() for axis in (Y, X))
+        if x:
+            active = range(x[0], x[-1] + 1), range(y[0], y[-1] + 1)
+            tiling = choose_tiling(active, sum(g[0, 0].nbytes for g in self.groups), threads)
             sweep = partial(compiled_sweep(self.plan.setting.layout), self.arrays, leg, tiling.tile)
-            run_bands(sweep, count, columns, tiling)
-            self._check_stable(samples, columns)
-        exports = self.chunk.exports if active.size else {}
+            run_bands(sweep, count, active, tiling)
+            self._check_stable(samples, active[X])
+        exports = self.chunk.exports if x else {}
         given = {other: self._give(columns) for other, columns in exports.items()}
-        return Outcome(self.channels, samples, self.recorder.finish(), given, bool(active.size))
+        return Outcome(self.channels, samples, self.recorder.finish(), given, bool(x))
 
     def _check_stable(self, samples: np.ndarray, columns: range) -> None:
         some = self.groups[0][columns.start : columns.stop : 8, ::8, :, 0, 0]

@@ -77,7 +77,7 @@ def run_plan(
 
 def _leg_steps(plan: Plan, threads: int) -> int:
     numbers = np.prod(plan.setting.grid.shape, dtype=float) * len(plan.setting.layout.slots)
-    whole = (48 if plan.setting.layout.dimensions == 2 else 12) * threads  # bands for each
+    whole = (48 if plan.setting.layout.dimensions == 2 else 30) * threads  # bands for each
     steps = min(ceil(_LEG_UPDATES / numbers / whole) * whole, 4096)
     while steps > 6 and sum(frames.bytes_in(steps) for frames in plan.frames) > _LEG_FRAME_BYTES:
         shorter = max(steps // 2, 6)

@@ -122,6 +122,7 @@ class Arrays(NamedTuple):
     state: np.ndarray
     plane: int  # numbers in the state for each slot
     places: np.ndarray  # (slot, 2): its first number, and the stride from block to block
+    twins: np.ndarray  # (x, y, block): the block whose materials this one reads
     ny: int
     blocks: int
     free_surface: int

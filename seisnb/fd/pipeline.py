@@ -7,47 +7,55 @@ from dataclasses import dataclass
 from itertools import pairwise
 from math import ceil
 
+from seisnb.fd.grid import Window
+from seisnb.fd.layout import X, Y
 from seisnb.fd.sweep import SKEW, Tile
 
-_CACHE_BYTES = 24e6  # what a thread's tile may keep in use, of a shared outer cache
+_CACHE_BYTES = 12e6  # what a thread's tile may keep in use, of a shared outer cache
 _CALL_BYTES = 1e8  # the least work worth a call from Python: a few milliseconds
-_DEEPEST = {2: 24, 3: 6}
-_TILE = Tile(length=8, width=20)
+_DEEPEST = 24
 
 
 @dataclass(frozen=True)
 class Tiling:
     depth: int  # time steps in a band
     tile: Tile
+    axis: int  # along which the threads follow one another
     segment: int  # fronts in a call
     threads: int
 
 
-def choose_tiling(fronts: int, ny: int, column_bytes: int, threads: int) -> Tiling:
+def choose_tiling(active: Window, column_bytes: int, threads: int) -> Tiling:
     """Deep bands spare memory traffic, until they outgrow the cache or crowd the threads."""
+    nx, ny = len(active[X]), len(active[Y])
+    axis = Y if 3 * ny > nx and ny > 1 else X
+    fronts, across = (ny, nx) if axis == Y else (nx, ny)
+
+    length = 4 if ny > 1 else 8
 
     def in_use(depth: int) -> int:
-        width = min(_TILE.width + SKEW * depth, ny)
-        return (_TILE.length + SKEW * depth) * width * column_bytes
+        return (length + SKEW * depth) * min(SKEW * (depth + 1), ny) * column_bytes
 
-    depth = _DEEPEST[3 if ny > 1 else 2]
+    depth = _DEEPEST
     while depth > 2 and (in_use(depth) > _CACHE_BYTES or 4 * SKEW * depth * threads > fronts):
         depth -= 1
-    worthwhile = ceil(_CALL_BYTES / (depth * ny * column_bytes))
+    tile = Tile(length, max(SKEW * depth, 16))
+    worthwhile = ceil(_CALL_BYTES / (depth * across * column_bytes))
     threads = max(min(threads, 2 * fronts // worthwhile, fronts // (2 * SKEW * depth)), 1)
+    if axis == Y:
+        return Tiling(depth, tile, Y, ceil(worthwhile / tile.width / threads) * tile.width, threads)
     segment = max(worthwhile, 6 * SKEW * depth)
     if threads == 1:
-        return Tiling(depth, _TILE, 2 * segment, 1)
+        return Tiling(depth, tile, X, 2 * segment, 1)
     longest = max((fronts - threads * SKEW * depth) // (threads + 1), 1)
-    return Tiling(depth, _TILE, min(segment, longest), threads)
+    return Tiling(depth, tile, X, min(segment, longest), threads)
 
 
-def run_bands(
-    sweep: Callable[[int, int, int, int], object], steps: int, columns: range, tiling: Tiling
-) -> None:
-    """Take the steps in these columns, through ``sweep(step0, depth, front0, front1)``."""
+def run_bands(sweep: Callable[..., object], steps: int, active: Window, tiling: Tiling) -> None:
+    """Take the steps in the active columns, through ``sweep(step0, depth, fronts)``."""
     lag, bands = SKEW * tiling.depth, range(0, steps, tiling.depth)
-    end = columns.stop + lag
+    columns, other = active if tiling.axis == X else active[::-1]
+    end, across = columns.stop + lag, (other.start, other.stop + lag * (other != range(1)))
     reached = [columns.start] * len(bands)
     moved, halted = threading.Condition(), threading.Event()
 
@@ -62,7 +70,8 @@ def run_bands(
                     moved.wait()
             if halted.is_set():
                 return
-            sweep(bands[band], depth, front0, front1)
+            fronts = (front0, front1, *across) if tiling.axis == X else (*across, front0, front1)
+            sweep(bands[band], depth, fronts)
             with moved:
                 reached[band] = front1
                 moved.notify_all()

@@ -57,7 +57,7 @@ def simulate(
     free_surface
         Whether the top is free of traction. If not, it absorbs as the other edges do.
     absorbing_cells
-        The thickness of the layers added outside the medium: 20 in 2-D and 10 in 3-D, or twice
+        The thickness of the layers added outside the medium: 20 in 2-D and 8 in 3-D, or twice
         that where S speeds along the sides differ more than twofold.
     time_step
         In s. By default, 95% of the longest stable one.

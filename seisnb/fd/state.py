@@ -14,6 +14,7 @@ from seisnb.fd.materials import Patch, fill_materials
 from seisnb.fd.setting import Setting
 from seisnb.fd.simd import LANES
 from seisnb.fd.survey import slabs
+from seisnb.runtime.jit import kernel
 
 
 def _aligned_zeros(count: int) -> np.ndarray:
@@ -58,6 +59,7 @@ def make_arrays(setting: Setting, window: Window, patch: Patch, threads: int) ->
         state=_aligned_zeros(plane * len(layout.slots)),
         plane=plane,
         places=np.array(places, np.int64).ravel(),
+        twins=np.empty(len(window[X]) * len(window[Y]) * grid.blocks, np.int64),
         ny=len(window[Y]),
         blocks=grid.blocks,
         free_surface=int(grid.free_surface),
@@ -84,7 +86,33 @@ def make_arrays(setting: Setting, window: Window, patch: Patch, threads: int) ->
 
     with ThreadPoolExecutor(threads) as pool:
         list(pool.map(fill, slabs(window[X], len(window[Y]) * grid.shape[Z])))
+    groups = group_views(arrays, layout)[rows.CHANGING_GROUPS :]
+    materials = [group.reshape(arrays.twins.size, -1).view(np.int32) for group in groups]
+    _find_twins(*materials, arrays.ny, grid.blocks, arrays.twins)
     return arrays
+
+
+@kernel
+def _find_twins(
+    first: np.ndarray, second: np.ndarray, ny: int, blocks: int, twins: np.ndarray
+) -> None:
+    """Point each block at an earlier one with the same materials, which is likely to be in cache.
+
+    Neighbours are taken two columns away, where the pattern of attenuation repeats.
+    """
+    for block in range(twins.size):
+        twins[block] = block
+        for other in (block - 2 * blocks, block - 2 * ny * blocks):
+            if other < 0:
+                continue
+            differs = 0
+            for n in range(first.shape[1]):
+                differs |= first[block, n] ^ first[other, n]
+            for n in range(second.shape[1]):
+                differs |= second[block, n] ^ second[other, n]
+            if not differs:
+                twins[block] = twins[other]
+                break
 
 
 def _level_table(setting: Setting, edges: np.ndarray) -> np.ndarray:

@@ -165,21 +165,22 @@ def compiled_sweep(layout: Layout) -> Callable[..., int]:
     y_ghosts, y_skew = (GHOSTS, SKEW) if layout.dimensions == 3 else (0, 0)
 
     def sweep(
-        arrays: Arrays, leg: Leg, tile: Tile, step0: int, depth: int, front0: int, front1: int
+        arrays: Arrays, leg: Leg, tile: Tile, step0: int, depth: int, fronts: tuple[int, ...]
     ) -> int:
-        """Take ``depth`` steps at the fronts from ``front0`` to ``front1``."""
+        """Take ``depth`` steps. The first half step covers ``fronts`` (x0, x1, y0, y1), and each
+        later one trails it."""
         control = float_control()
         # Denormal numbers run ahead of every wavefront and are very slow on some CPUs.
         set_float_control(control | FLUSH_DENORMALS)
         ny = arrays.ny
         nx = leg.first.size // ny
-        for strip in range(y_ghosts, ny + y_skew * depth, tile.width):
-            for front in range(front0, front1, tile.length):
+        for strip in range(fronts[2], fronts[3], tile.width):
+            for front in range(fronts[0], fronts[1], tile.length):
                 for lag in range(2 * depth):
                     step, half = step0 + lag // 2, lag % 2
                     x0, y0 = front - lag * (SKEW // 2), strip - lag * (y_skew // 2)
-                    x1 = min(x0 + min(tile.length, front1 - front), nx - GHOSTS)
-                    y1 = min(y0 + tile.width, ny - y_ghosts)
+                    x1 = min(x0 + min(tile.length, fronts[1] - front), nx - GHOSTS)
+                    y1 = min(y0 + min(tile.width, fronts[3] - strip), ny - y_ghosts)
                     for x in range(max(x0, GHOSTS), x1):
                         for y in range(max(y0, y_ghosts), y1):
                             index = x * ny + y

@@ -6,6 +6,7 @@ because that factor and dt/dx are folded into the materials.
 """
 
 from collections.abc import Callable
+from functools import cached_property
 from itertools import product
 from types import SimpleNamespace
 from typing import Any
@@ -35,10 +36,19 @@ class _Cell:
     def __init__(self, column: "ColumnUpdate", position: Value) -> None:
         self.column, self.position = column, position
 
+    @cached_property
+    def twin(self) -> Value:
+        return self.column.arrays.twins.entry(self.position)
+
     def _address(self, slot: int) -> Pointer:
         place, given = self.column.layout.places[slot], self.column.arrays
         group = given.state + given.plane * place.planes_before
-        return group + self.position * (place.group_size * LANES) + place.member * LANES
+        shared = place.group >= rows.CHANGING_GROUPS
+        return (
+            group
+            + (self.twin if shared else self.position) * (place.group_size * LANES)
+            + place.member * LANES
+        )
 
     def __getitem__(self, slot: int) -> Value:
         return self._address(slot)[0]

@@ -3,12 +3,14 @@ import pytest
 
 import seisnb as sn
 from seisnb.earth import LayeredModel, Ricker, Source
+from seisnb.fd.absorbing import DEFAULT_CELLS
 from tests.problems.edges import edge_return, late_over_early
 
 
+@pytest.mark.parametrize("cells", DEFAULT_CELLS.values())
 @pytest.mark.parametrize("points_per_wavelength", [5, 25])
-def test_edges_return_under_one_percent_of_body_and_surface_waves(points_per_wavelength):
-    assert edge_return(LayeredModel([0], 3.2, 1.85, 2.0), points_per_wavelength) < 0.01
+def test_edges_return_under_one_percent_of_body_and_surface_waves(points_per_wavelength, cells):
+    assert edge_return(LayeredModel([0], 3.2, 1.85, 2.0), points_per_wavelength, cells) < 0.01
 
 
 def test_edges_return_under_one_percent_in_a_layered_crust():

@@ -99,7 +99,7 @@ def test_bad_input_is_refused_with_the_numbers(changes, message):
 
 def test_a_grid_larger_than_memory_is_refused_before_it_is_read():
     huge = MODEL.to_grid(x=(0, 900), y=(0, 900), z=(0, 100), spacing=0.1)
-    with pytest.raises(MemoryError, match=r"9,025 x 9,025 x 1,024 cells.*GB.*spacing of about"):
+    with pytest.raises(MemoryError, match=r"9,021 x 9,021 x 1,024 cells.*GB.*spacing of about"):
         run(huge, receivers={"x": 1, "y": 1, "z": 0})
 
 

@@ -6,16 +6,18 @@ import seisnb as sn
 from seisnb.earth import LayeredModel, Ricker, Source
 
 
-def edge_return(model, points_per_wavelength):
+def edge_return(model, points_per_wavelength, absorbing_cells=None):
     """The largest change that the edges make beside them, over the largest incident amplitude."""
     frequency = model.vs.min() / points_per_wavelength / 2.61
     duration = 150 / model.vs.min() + 3 / frequency
     source = Source(x=50, z=5, force=(1, 0, 1), wavelet=Ricker(frequency, 1.4 / frequency))
-    receivers = {"x": [98, 98, 50, 98], "z": [0, 30, 58, 58]}
+    receivers = {"x": [98, 98, 50, 98], "z": [0, 30, 53, 53]}
 
     def run(margin):
-        medium = model.to_grid(x=(-margin, 100 + margin), z=(0, 60 + margin), spacing=1)
-        return sn.fd.simulate(medium, source, receivers, duration).values
+        medium = model.to_grid(x=(-margin, 100 + margin), z=(0, 55 + margin), spacing=1)
+        return sn.fd.simulate(
+            medium, source, receivers, duration, absorbing_cells=absorbing_cells
+        ).values
 
     true = run(int(duration * model.vp.max() / 2))
     return (np.abs(run(0) - true).max(axis=(1, 2)) / np.abs(true).max(axis=(1, 2))).max()
