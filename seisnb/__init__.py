@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from seisnb import catalog, chapters, coda, data, earth, fd, plot, signal
+    from seisnb import catalog, chapters, coda, data, earth, fd, inverse, location, plot, signal
     from seisnb.data import open_waveforms, read_events, read_picks, read_stations
 
 __version__ = "0.1.0"
@@ -21,6 +21,8 @@ __all__ = [
     "data",
     "earth",
     "fd",
+    "inverse",
+    "location",
     "open_waveforms",
     "plot",
     "read_events",

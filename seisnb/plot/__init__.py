@@ -2,6 +2,7 @@
 
 from seisnb.plot.coda import coda_fit, coda_summary, qc_reinterpretation
 from seisnb.plot.coverage import azimuth_rose, distance_histogram
+from seisnb.plot.location import location_errors, relocation_map, relocation_summary
 from seisnb.plot.maps import map_axes, path_map
 from seisnb.plot.measurements import hv_curve, travel_time_curves, window_spectra
 from seisnb.plot.media import medium_section, wave_snapshot
@@ -14,12 +15,15 @@ __all__ = [
     "coda_summary",
     "distance_histogram",
     "hv_curve",
+    "location_errors",
     "map_axes",
     "mark_stand_in",
     "medium_section",
     "path_map",
     "qc_reinterpretation",
     "record_section",
+    "relocation_map",
+    "relocation_summary",
     "subplots",
     "travel_time_curves",
     "use_style",

@@ -29,17 +29,23 @@ def write_picks(
     magnitudes of ``events`` if given. `read_picks` reads both back. Returns the path.
     """
     path = Path(path).expanduser()
-    if path.suffix.lower() not in _FORMATS:
-        raise ValueError(f"{path.name} must end in one of {', '.join(_FORMATS)}.")
+    form = export_format(path)
     if missing := [name for name in PICK_COLUMNS if name not in picks]:
         raise ValueError(f"The picks have no column {', '.join(missing)}.")
+    picks = picks.assign(time=pd.to_datetime(picks["time"], utc=True).dt.tz_localize(None))
+    return replace_file(path, csv_bytes(picks) if form == "csv" else _quakeml_bytes(picks, events))
+
+
+def export_format(path: Path) -> str:
+    """Either "csv" or "quakeml", by the name of a file whose folder exists."""
+    if path.suffix.lower() not in _FORMATS:
+        raise ValueError(f"{path.name} must end in one of {', '.join(_FORMATS)}.")
     if not path.parent.is_dir():
         raise FileNotFoundError(f"There is no folder {path.parent.absolute()}. Create it first.")
-    picks = picks.assign(time=pd.to_datetime(picks["time"], utc=True).dt.tz_localize(None))
-    if _FORMATS[path.suffix.lower()] == "csv":
-        content = csv_bytes(picks)
-    else:
-        content = _quakeml_bytes(picks, events)
+    return _FORMATS[path.suffix.lower()]
+
+
+def replace_file(path: Path, content: bytes) -> Path:
     partial = path.with_name(f".{path.name}.{os.getpid()}")
     partial.write_bytes(content)
     partial.replace(path)
@@ -78,13 +84,13 @@ def _quakeml_bytes(picks: pd.DataFrame, events: pd.DataFrame | None) -> bytes:
     catalog = obspy.Catalog(resource_id="smi:local/picks")
     for name, rows in picks.groupby("event", sort=False):
         known = events.loc[name] if events is not None and name in events.index else None
-        catalog.append(_event(str(name), rows, known))
+        catalog.append(quakeml_event(str(name), rows, known))
     buffer = io.BytesIO()
     catalog.write(buffer, format="QUAKEML", nsmap={"seisnb": NAMESPACE})
     return buffer.getvalue()
 
 
-def _event(name: str, picks: pd.DataFrame, source: pd.Series | None) -> quakeml.Event:
+def quakeml_event(name: str, picks: pd.DataFrame, source: pd.Series | None) -> quakeml.Event:
     identifier = "smi:local/event/" + quote(name, safe="").replace("%", "*")
     event = quakeml.Event(resource_id=identifier)
     event.extra = {"name": {"value": name, "namespace": NAMESPACE}}

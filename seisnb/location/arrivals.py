@@ -1,0 +1,88 @@
+"""First arrivals, laid out for the kernels, and the rules that need no inversion."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pyproj import Geod
+
+GEOD: Any = Geod(ellps="WGS84")
+
+
+def first_arrivals(
+    picks: pd.DataFrame,
+    events: pd.DataFrame,
+    stations: pd.DataFrame,
+    phases: Sequence[str],
+    max_distance: float,
+) -> pd.DataFrame:
+    """The earliest of the phases for each event and station, in the order of the events."""
+    wanted = picks["phase"].str.lower().isin([phase.lower() for phase in phases])
+    known = picks["event"].isin(events.index) & picks["station"].isin(stations.index)
+    if not (wanted & known).any():
+        raise ValueError(
+            f"No pick of {', '.join(phases)} belongs to these events and stations. The picks have "
+            f"the phases {', '.join(sorted(set(picks['phase']))[:12])}. Check the names."
+        )
+    first = picks[wanted & known].sort_values("time").drop_duplicates(["event", "station"])
+    first = first.assign(number=events.index.get_indexer(first["event"]))
+    first = first.sort_values(["number", "station"]).reset_index(drop=True)
+    source, site = events.loc[first["event"]], stations.loc[first["station"]]
+    ends = [
+        table[name].to_numpy() for table in (source, site) for name in ("longitude", "latitude")
+    ]
+    azimuth, _, metres = GEOD.inv(*ends)
+    first["distance"], first["azimuth"] = np.divide(metres, 1000), np.mod(azimuth, 360)
+    first["travel_time"] = (first["time"] - source["time"].to_numpy()).dt.total_seconds()
+    return first[first["distance"] <= max_distance].reset_index(drop=True)
+
+
+def azimuthal_gaps(first: pd.DataFrame) -> pd.Series:
+    """Each event's widest angle without a station, in degrees."""
+    azimuths = first.sort_values(["number", "azimuth"]).set_index("event")["azimuth"]
+    around = azimuths.groupby("event")
+    return np.fmax(around.diff().groupby("event").max(), 360 - around.max() + around.min())
+
+
+@dataclass(frozen=True)
+class Arrivals:
+    """Picks sorted by event. Stations lie in a plane that is true from the catalog's epicentre.
+
+    Within 30 km of there, distances of 2,000 km in that plane are wrong by less than 10 m.
+    """
+
+    starts: np.ndarray  # of each event's picks
+    event: np.ndarray
+    station: np.ndarray
+    sites: np.ndarray  # km north and east of the event, and its depth if that is used
+    times: np.ndarray  # s after the catalog's origin time
+    trust: np.ndarray  # relative inverse variance
+
+    @classmethod
+    def of(cls, first: pd.DataFrame, depths: np.ndarray) -> "Arrivals":
+        event = pd.factorize(first["event"])[0]
+        angle, distance = np.radians(first["azimuth"].to_numpy()), first["distance"].to_numpy()
+        sites = [distance * np.cos(angle), distance * np.sin(angle), depths[first["number"]]]
+        error = first.get("uncertainty", pd.Series(1.0, first.index)).astype(float)
+        error = error.where(error > 0)
+        trust = (error.median() / error).fillna(1) ** 2 if error.notna().any() else error.fillna(1)
+        return cls(
+            np.searchsorted(event, np.arange(event.max() + 2)),
+            event,
+            pd.factorize(first["station"], sort=True)[0],
+            np.column_stack(sites),
+            np.array(first["travel_time"], dtype=float),
+            np.array(trust, dtype=float),
+        )
+
+    def paths(self, shifts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """From the moved events: distances, and their derivatives by north and east."""
+        offset = self.sites[:, :2] - shifts[self.event, 1:]
+        distance = np.sqrt((offset**2).sum(axis=1) + self.sites[:, 2] ** 2).clip(1e-9)
+        return distance, -offset / distance[:, None]
+
+    def per_event(self, values: np.ndarray) -> np.ndarray:
+        """Sums over each event's picks."""
+        return np.add.reduceat(values.astype(float), self.starts[:-1])

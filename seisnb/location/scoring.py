@@ -1,0 +1,34 @@
+"""Distances between two sets of locations."""
+
+import numpy as np
+import pandas as pd
+
+from seisnb.location.arrivals import GEOD
+
+
+def compare_locations(events: pd.DataFrame, reference: pd.DataFrame) -> pd.DataFrame:
+    """How far each event lies from its place in ``reference``, for the events that both have.
+
+    ``north``, ``east`` and ``absolute`` are in km. ``relative`` is the distance that remains once
+    the mean offset is removed. If the events have ellipses, ``inside`` is 1 where the ellipse
+    holds the reference, 0 where it does not, and NaN where there is none.
+    """
+    names = events.index.intersection(reference.index)
+    if names.empty:
+        raise ValueError("The two tables share no event's name. Index both by the same names.")
+    ours, theirs = events.loc[names], reference.loc[names]
+    ends = [
+        table[name].to_numpy() for table in (ours, theirs) for name in ("longitude", "latitude")
+    ]
+    azimuth, _, metres = GEOD.inv(*ends)
+    angle, distance = np.radians(azimuth), np.divide(metres, 1000)
+    north, east = -distance * np.cos(angle), -distance * np.sin(angle)
+    relative = np.hypot(north - north.mean(), east - east.mean())
+    columns = {"north": north, "east": east, "absolute": distance, "relative": relative}
+    table = pd.DataFrame(columns, index=names)
+    if "semi_major" in ours:
+        angle = angle - np.radians(ours["ellipse_azimuth"])
+        along, across = distance * np.cos(angle), distance * np.sin(angle)
+        radius = np.hypot(along / ours["semi_major"], across / ours["semi_minor"])
+        table["inside"] = (radius <= 1).astype(float).where(ours["semi_major"].notna())
+    return table
