@@ -7,7 +7,19 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from seisnb import catalog, chapters, coda, data, earth, fd, inverse, location, plot, signal
+    from seisnb import (
+        catalog,
+        chapters,
+        coda,
+        data,
+        dispersion,
+        earth,
+        fd,
+        inverse,
+        location,
+        plot,
+        signal,
+    )
     from seisnb.data import open_waveforms, read_events, read_picks, read_stations
 
 __version__ = "0.1.0"
@@ -19,6 +31,7 @@ __all__ = [
     "chapters",
     "coda",
     "data",
+    "dispersion",
     "earth",
     "fd",
     "inverse",

@@ -1,7 +1,8 @@
 """Widgets for the judgement calls. Each calls a batch function of seisnb, and saves its edits."""
 
 from seisnb_widgets.coda_fitter import CodaFitter
+from seisnb_widgets.dispersion_picker import DispersionPicker
 from seisnb_widgets.picker import Picker
 from seisnb_widgets.wavefield_viewer import WavefieldViewer
 
-__all__ = ["CodaFitter", "Picker", "WavefieldViewer"]
+__all__ = ["CodaFitter", "DispersionPicker", "Picker", "WavefieldViewer"]

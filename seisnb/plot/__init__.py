@@ -2,6 +2,12 @@
 
 from seisnb.plot.coda import coda_fit, coda_summary, qc_reinterpretation
 from seisnb.plot.coverage import azimuth_rose, distance_histogram
+from seisnb.plot.dispersion import (
+    dispersion_curves,
+    dispersion_image,
+    dispersion_inversion,
+    envelope_fit,
+)
 from seisnb.plot.location import location_errors, relocation_map, relocation_summary
 from seisnb.plot.maps import map_axes, path_map
 from seisnb.plot.measurements import hv_curve, travel_time_curves, window_spectra
@@ -13,7 +19,11 @@ __all__ = [
     "azimuth_rose",
     "coda_fit",
     "coda_summary",
+    "dispersion_curves",
+    "dispersion_image",
+    "dispersion_inversion",
     "distance_histogram",
+    "envelope_fit",
     "hv_curve",
     "location_errors",
     "map_axes",

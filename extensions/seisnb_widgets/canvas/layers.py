@@ -141,6 +141,35 @@ class Span(Layer):
     shortest: float = 0.0
 
 
+@dataclass(frozen=True)
+class Box(Layer):
+    """A rectangle: x from ``start`` to ``end``, and y from ``low`` to ``high``.
+
+    In an overlay, one with a ``name`` can be moved, and resized by its edges and corners.
+    """
+
+    start: float
+    end: float
+    low: float
+    high: float
+    _: KW_ONLY
+    color: str = "green"
+    width: float = 2.0
+    name: str = ""
+
+
+@dataclass(frozen=True)
+class Handle(Layer):
+    """A grip at a point. In an overlay, it can be dragged along its ``axis``: "x" or "y"."""
+
+    x: float
+    y: float
+    _: KW_ONLY
+    name: str
+    axis: str
+    color: str = "ink"
+
+
 def _encode(value: Any) -> Any:
     if value is None or isinstance(value, str | bool | int):
         return value

@@ -8,7 +8,18 @@ from matplotlib import rc_context
 from matplotlib.collections import LineCollection
 
 from seisnb.plot.style import Figure
-from seisnb_widgets.canvas.layers import Axes, Image, Layer, Line, Marker, Points, Span, Text
+from seisnb_widgets.canvas.layers import (
+    Axes,
+    Box,
+    Handle,
+    Image,
+    Layer,
+    Line,
+    Marker,
+    Points,
+    Span,
+    Text,
+)
 from seisnb_widgets.canvas.traces import Traces, decimate
 
 if TYPE_CHECKING:
@@ -70,6 +81,12 @@ def _draw(plot: Any, layer: Layer, tints: Sequence[str]) -> None:
         case Points():
             symbol = _SYMBOLS[layer.symbol] | {"markersize": 0.8 * layer.size, "linestyle": ""}
             plot.errorbar(layer.x, layer.y, layer.error, color=color, label=layer.legend, **symbol)
+        case Handle():
+            plot.plot(layer.x, layer.y, "s", color=color, markersize=4)
+        case Image() if plot.get_xscale() == "log":  # cells are even on the page, not in x
+            rows, columns = np.shape(layer.values)[:2]
+            edges = np.geomspace(*layer.xlim, columns + 1), np.linspace(*layer.ylim, rows + 1)
+            plot.pcolormesh(*edges, layer.pixels())
         case Image():
             extent = (*layer.xlim, *layer.ylim)
             plot.imshow(layer.pixels(), extent=extent, origin="lower", aspect="auto")
@@ -81,6 +98,10 @@ def _draw(plot: Any, layer: Layer, tints: Sequence[str]) -> None:
         case Span():
             plot.axvspan(layer.start, layer.end, color=color, alpha=0.13, linewidth=0)
             plot.text(layer.start, 0.02, f" {layer.label}", **upright)
+        case Box():
+            x = [layer.start, layer.end, layer.end, layer.start, layer.start]
+            y = [layer.low, layer.low, layer.high, layer.high, layer.low]
+            plot.plot(x, y, linewidth=0.8 * layer.width, **style)
         case Traces():
             colors = [_color(tint) for tint in tints] or color
             plot.add_collection(LineCollection(_curves(layer), colors=colors, linewidths=0.5))

@@ -2,6 +2,7 @@
 
 import json
 import logging
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache
@@ -30,12 +31,14 @@ class Pointer(NamedTuple):
 
 
 class Drag(NamedTuple):
-    """The new place of a named span, or of a marker (whose start and end are equal)."""
+    """The new place of a named span or box, or of a marker or handle (as both start and end)."""
 
     name: str
     start: float
     end: float
     released: bool
+    low: float = math.nan  # a box's range of y
+    high: float = math.nan
 
 
 class Shortcut(NamedTuple):
@@ -153,8 +156,10 @@ class Canvas(anywidget.AnyWidget):
         elif event["type"] == "click" and self._on_click and pointer:
             self._on_click(pointer)
         elif event["type"] == "drag" and self._on_drag:
-            start, end = (event["x"],) * 2 if "x" in event else (event["start"], event["end"])
-            self._on_drag(Drag(event["name"], start, end, event["released"]))
+            place = event.get("x", event.get("y"))
+            start, end = (event["start"], event["end"]) if place is None else (place, place)
+            y = {side: event[side] for side in ("low", "high") if side in event}
+            self._on_drag(Drag(event["name"], start, end, event["released"], **y))
 
     def _send_detail(self, panel: str, xlim: list[float], ylim: list[float]) -> None:
         serial = getattr(self, f"scene_{panel}")["serial"]

@@ -106,6 +106,20 @@ function drawSpan(context, { x, box }, layer, theme) {
   haloText(context, layer.label, left + 4, box.bottom - 3, theme);
 }
 
+function drawBox(context, { x, y }, layer) {
+  const [left, right] = [x.toPixel(layer.start), x.toPixel(layer.end)];
+  const [low, high] = [y.toPixel(layer.low), y.toPixel(layer.high)];
+  context.strokeRect(left, low, right - left, high - low);
+  for (const across of layer.name ? [left, right] : []) {
+    for (const down of [low, high]) context.fillRect(across - 3, down - 3, 6, 6);
+  }
+}
+
+function drawHandle(context, { x, y }, layer) {
+  const [width, height] = layer.axis === "x" ? [6, 10] : [10, 6];
+  context.fillRect(x.toPixel(layer.x) - width / 2, y.toPixel(layer.y) - height / 2, width, height);
+}
+
 function strokeUpright(context, at, box) {
   context.beginPath();
   context.moveTo(at, box.top);
@@ -122,6 +136,8 @@ function haloText(context, text, across, down, theme) {
 }
 
 const DRAWERS = {
+  Box: drawBox,
+  Handle: drawHandle,
   Image: drawImage,
   Line: drawLine,
   Marker: drawMarker,

@@ -1,8 +1,11 @@
-// Mouse and touch: dragging spans and markers, panning, zooming and clicking.
+// Mouse and touch: dragging spans, boxes, handles and markers, panning, zooming and clicking.
 
+import { boxGripAt, movedBox } from "./boxes.js";
+import { handleGripAt, movedHandle } from "./handles.js";
 import { formatNumber } from "./scale.js";
 
 const GRAB_PIXELS = 6;
+const MOVERS = { Box: movedBox, Handle: movedHandle };
 const CLICK_PIXELS = 3;
 const ZOOM_PER_WHEEL_PIXEL = 0.002;
 const PIXELS_PER_WHEEL_LINE = 30;
@@ -16,7 +19,7 @@ export function watchPointer(panel, board) {
     if (event.button !== 0 || !at.inside) return;
     board.root.focus({ preventScroll: true });
     target.setPointerCapture(event.pointerId);
-    gesture = { from: at, last: at, moved: false, grip: gripAt(panel, at.x) };
+    gesture = { from: at, last: at, moved: false, grip: anyGripAt(panel, at) };
   });
 
   // JupyterLab would otherwise move the focus to the cell.
@@ -26,8 +29,8 @@ export function watchPointer(panel, board) {
     const at = locate(panel, event);
     setHover(panel, board, at.inside ? at : null);
     if (!gesture) {
-      const grip = at.inside && gripAt(panel, at.x);
-      target.style.cursor = grip ? (grip.fields.length > 1 ? "move" : "ew-resize") : "";
+      const grip = at.inside && anyGripAt(panel, at);
+      target.style.cursor = grip ? (grip.cursor ?? (grip.fields.length > 1 ? "move" : "ew-resize")) : "";
       return;
     }
     gesture.moved ||= Math.hypot(at.x - gesture.from.x, at.y - gesture.from.y) > CLICK_PIXELS;
@@ -70,11 +73,15 @@ function setHover(panel, board, at) {
   if (panel.axes?.crosshair) panel.invalidateOverlay();
 }
 
+function anyGripAt(panel, at) {
+  return handleGripAt(panel, at) ?? boxGripAt(panel, at) ?? gripAt(panel, at.x);
+}
+
 /** What a press would take hold of: the nearest marker or edge, or else a whole span. */
 function gripAt(panel, pixel) {
   let grip = null;
   let nearest = GRAB_PIXELS;
-  const movable = panel.liveOverlay.filter((layer) => layer.name);
+  const movable = panel.liveOverlay.filter((layer) => layer.name && !MOVERS[layer.kind]);
   for (const layer of movable) {
     for (const field of layer.kind === "Span" ? ["start", "end"] : ["x"]) {
       const distance = Math.abs(panel.x.toPixel(layer[field]) - pixel);
@@ -87,7 +94,7 @@ function gripAt(panel, pixel) {
   return grip ?? (span && { layer: span, fields: ["start", "end"] });
 }
 
-function drag(panel, board, { grip: { layer, fields }, from }, at, released) {
+function movedAlongX(panel, { layer, fields }, from, at) {
   const shift = Math.max(panel.box.left, Math.min(panel.box.right, at.x)) - from.x;
   const place = layer.kind === "Span" ? { start: layer.start, end: layer.end } : {};
   for (const field of fields) place[field] = panel.x.toData(panel.x.toPixel(layer[field]) + shift);
@@ -95,6 +102,12 @@ function drag(panel, board, { grip: { layer, fields }, from }, at, released) {
     if (fields[0] === "start") place.start = Math.min(place.start, place.end - layer.shortest);
     else place.end = Math.max(place.end, place.start + layer.shortest);
   }
+  return place;
+}
+
+function drag(panel, board, { grip, from }, at, released) {
+  const { layer } = grip;
+  const place = (MOVERS[layer.kind] ?? movedAlongX)(panel, grip, from, at);
   board.drag = { name: layer.name, place, released };
   board.channel.send({ type: "drag", name: layer.name, ...place, released }, { passing: !released });
   for (const each of board.panels) each.invalidateOverlay();

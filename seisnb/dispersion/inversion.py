@@ -1,0 +1,143 @@
+"""From dispersion curves to layered models of Vs and Moho depth."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from seisnb.dispersion.fitting import Observed, Problem
+from seisnb.dispersion.forward import check_wave
+from seisnb.dispersion.parameters import CONTINENT, Parameters
+from seisnb.earth import LayeredModel
+from seisnb.runtime.progress import progress_bar
+
+Curves = xr.Dataset | Sequence[xr.Dataset]
+
+_FEWEST_PICKS = 3
+_INTERVAL = (0.05, 0.95)
+_UNITS = {"top": "km", "moho": "km", "density": "g/cm3"}
+
+
+def invert_group_velocity(
+    curves: Curves,
+    start: LayeredModel = CONTINENT,
+    *,
+    vs_spread: float = 0.04,
+    moho_spread: float = 0.3,
+    samples: int = 200,
+    seed: int = 0,
+) -> xr.Dataset:
+    """Fit one layered model to one or more results of `measure_group_velocity`.
+
+    Every record counts, so select one path; pass ``[rayleigh, love]`` to fit both. The unknowns are
+    each solid layer's Vs and the depth of the Moho, which is the top of the first layer of
+    ``start`` with vs of 4.2 km/s or more. ``vs_spread`` and ``moho_spread`` are the fractions by
+    which the crust's Vs and thickness are expected to differ from ``start``.
+
+    Returns ``top``, ``vp``, ``vs`` and ``density`` by layer, ``moho`` and the crust's ``mean_vs``;
+    90% intervals such as ``moho_interval``; the bootstrap, such as ``moho_samples``, over
+    ``sample``; ``resolution``; and ``observed``, ``error`` and ``predicted`` over (curve, period).
+    """
+    paths = single_curves(curves)
+    parameters = Parameters(start, vs_spread, moho_spread)
+    result = invert_blocks(paths, np.ones((len(paths), 1)), parameters, samples, seed)
+    return result.isel(block=0).assign_attrs(vs_spread=vs_spread, moho_spread=moho_spread)
+
+
+def layered_model(result: xr.Dataset) -> LayeredModel:
+    """The best model of an inversion, or of one block of a section."""
+    if "block" in result.dims:
+        raise ValueError("This is a section. Take .isel(block=0), or use section_models.")
+    return LayeredModel(*(result[name].values for name in ("top", "vp", "vs", "density")))
+
+
+def single_curves(curves: Curves) -> list[xr.Dataset]:
+    """Each record's curve, if it has any picks."""
+    paths = []
+    for given in [curves] if isinstance(curves, xr.Dataset | xr.DataArray) else curves:
+        if not (isinstance(given, xr.Dataset) and {"group_velocity", "error"} <= set(given)):
+            raise TypeError(
+                "Expected a Dataset with group_velocity and error (km/s) over period, as "
+                "measure_group_velocity returns."
+            )
+        count = given.sizes.get("record")
+        paths += [given] if count is None else [given.isel(record=n) for n in range(count)]
+    picks = [int(path["group_velocity"].count()) for path in paths]
+    if sum(picks) < _FEWEST_PICKS:
+        raise ValueError(
+            f"An inversion needs {_FEWEST_PICKS} or more picks, and there are {sum(picks)}. "
+            "The curve's status says why periods were dropped."
+        )
+    return [path.sortby("period") for path, count in zip(paths, picks, strict=True) if count]
+
+
+def _observed(path: xr.Dataset, shares: np.ndarray) -> Observed:
+    kept = path["group_velocity"].notnull().values
+    error = path["error"].broadcast_like(path["group_velocity"]).values[kept]
+    periods, velocity = path["period"].values[kept], path["group_velocity"].values[kept]
+    if not ((error > 0) & (velocity > 0) & (velocity < 20)).all():
+        raise ValueError("Every pick needs a velocity and a positive error, both in km/s.")
+    wave = check_wave(path.attrs.get("wave", "rayleigh"))
+    return Observed(
+        wave, periods.astype(float), velocity, error, float(path.get("alpha", 25)), shares
+    )
+
+
+def invert_blocks(
+    paths: list[xr.Dataset], shares: np.ndarray, parameters: Parameters, samples: int, seed: int
+) -> xr.Dataset:
+    if samples < 0 or samples != int(samples):
+        raise ValueError(f"samples must be a whole number, or 0 for no bootstrap, not {samples}.")
+    problem = Problem([_observed(*pair) for pair in zip(paths, shares, strict=True)], parameters)
+    best, cost = problem.solve()
+    # The least cost should be about the number of picks. If it is more, the errors were too small.
+    scale = float(np.sqrt(max(cost / problem.observed.size, 1)))
+    if scale > 1:
+        problem.inflate_errors(scale)
+        best, _ = problem.descend(best)
+    jacobian = problem.jacobian(best)
+
+    # Redrawing the start as well as the errors lets what the data cannot see vary too.
+    draws, random = [], np.random.default_rng(seed)
+    with progress_bar(samples, "Bootstrap", "sample") as bar:
+        for _ in range(int(samples)):
+            centre, noise = (random.standard_normal(n) for n in (best.size, problem.observed.size))
+            draws.append(problem.descend(best, centre=centre, noise=noise, jacobian=jacobian)[0])
+            bar.update()
+
+    models = [[parameters.describe(block) for block in problem.values(x)] for x in [best, *draws]]
+    variables: dict[str, Any] = {}
+    for name in models[0][0]:
+        values = np.array([[block[name] for block in model] for model in models])
+        dims, units = ("block", "layer")[: values.ndim - 1], {"units": _UNITS.get(name, "km/s")}
+        variables[name] = (dims, values[0], units)
+        if draws and name not in ("vp", "density"):
+            interval = np.quantile(values[1:], _INTERVAL, axis=0)
+            variables[f"{name}_interval"] = (("quantile", *dims), interval, units)
+            variables[f"{name}_samples"] = (("sample", *dims), values[1:], units)
+    resolution = problem.resolution(jacobian)
+    variables["resolution"] = (("block", "parameter", "true_parameter"), resolution, {"units": "1"})
+    coords: dict[str, Any] = dict.fromkeys(("parameter", "true_parameter"), parameters.names)
+    coords["layer"] = np.arange(models[0][0]["top"].size)
+    if draws:
+        coords |= {"quantile": list(_INTERVAL), "sample": np.arange(len(draws))}
+    result = xr.Dataset(variables, coords).merge(_fit(problem, best))
+    return result.assign(error_scale=scale).assign_attrs(seed=seed)
+
+
+def _fit(problem: Problem, best: np.ndarray) -> xr.Dataset:
+    curves, predicted = problem.curves, problem.predict(best)
+    periods, column = np.unique(np.concatenate([c.periods for c in curves]), return_inverse=True)
+    row = np.repeat(np.arange(len(curves)), [curve.periods.size for curve in curves])
+    table = np.full((3, len(curves), periods.size), np.nan)
+    table[:, row, column] = problem.observed, np.concatenate([c.error for c in curves]), predicted
+    names, units = ("observed", "error", "predicted"), {"units": "km/s"}
+    fit = xr.Dataset(
+        {name: (("curve", "period"), table[n], units) for n, name in enumerate(names)},
+        {
+            "period": ("period", periods, {"units": "s"}),
+            "wave": ("curve", [c.wave for c in curves]),
+        },
+    )
+    return fit.assign(misfit=((), np.sqrt(np.mean((predicted - problem.observed) ** 2)), units))

@@ -1,0 +1,185 @@
+"""Group velocities of records, by multiple filtering."""
+
+import os
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from seisnb.data import Edits
+from seisnb.data.edits import existing_edits
+from seisnb.data.edits_records import flags_of
+from seisnb.dispersion.curve import Curve, Settings, measure_trace, unmeasured
+from seisnb.dispersion.forward import check_periods, check_wave
+from seisnb.dispersion.guides import Guides
+from seisnb.signal.blocks import (
+    Columns,
+    map_records,
+    record_column,
+    record_coords,
+    sample_interval,
+    with_all_dims,
+)
+from seisnb.signal.rotation import rotate_to_radial
+
+DEFAULT_PERIODS = tuple(np.geomspace(5, 50, 25).round(1).tolist())
+_UNITS = {"group_velocity": "km/s", "error": "km/s", "radial_velocity": "km/s", "snr": "1"}
+
+
+def measure_group_velocity(
+    waves: xr.DataArray,
+    periods: ArrayLike = DEFAULT_PERIODS,
+    *,
+    wave: str = "rayleigh",
+    velocities: tuple[float, float] = (1.5, 5.0),
+    alpha: float | None = None,
+    clean: bool = False,
+    min_snr: float = 4.0,
+    min_wavelengths: float = 3.0,
+    max_disagreement: float | None = 0.03,
+    edits: Edits | str | os.PathLike[str] | None = None,
+) -> xr.Dataset:
+    """Measure the fundamental mode's group velocity at instantaneous ``periods`` (s).
+
+    Parameters
+    ----------
+    wave
+        "rayleigh" is measured on Z, and checked on R if there is one; "love" on T. N and E are
+        rotated.
+    velocities
+        The slowest and the fastest (km/s) to search.
+    alpha
+        Filters are ``exp(-alpha (f / centre - 1)**2)``. By default it is the distance over 20 km,
+        kept within 15 to 100.
+    clean
+        Isolate the ridge's mode with a phase-matched filter, and measure again.
+    min_snr, min_wavelengths
+        Drop periods whose peak is lower over the noise, or that arrive after fewer cycles.
+    max_disagreement
+        Drop periods at which R differs from Z by more than this fraction. None leaves R out.
+    edits
+        The picker's file. Its picks and cuts are applied, and records marked poor are left out.
+
+    Returns
+    -------
+    ``group_velocity``, its standard ``error``, ``radial_velocity``, ``snr`` and ``status`` over
+    (record, period). A velocity is NaN unless its status is "ok".
+    """
+    wave = check_wave(wave)
+    if not (np.shape(velocities) == (2,) and 0 < velocities[0] < velocities[1] < 20):
+        raise ValueError(f"velocities must be (slowest, fastest) in km/s, not {velocities}.")
+    if alpha is not None and not 5 <= alpha <= 1000:
+        raise ValueError(f"alpha must be from 5 to 1000, not {alpha}; 25 suits 500 km.")
+    if max_disagreement is not None and not 0 < max_disagreement < 1:
+        raise ValueError(f"max_disagreement is a fraction, such as 0.03, not {max_disagreement}.")
+    settings = Settings(check_periods(periods), velocities, alpha, clean, min_snr, min_wavelengths)
+    records = wave_components(waves, wave, radial=max_disagreement is not None)
+    interval, columns = sample_interval(records), _columns(records, wave, edits)
+
+    def block(samples: np.ndarray, given: Columns) -> Columns:
+        rows = []
+        for number, traces in enumerate(samples):
+            own = {name: column[number] for name, column in given.items()}
+            rows.append(_compared(_curves(traces, interval, own, settings), max_disagreement))
+        return {name: np.array([row[name] for row in rows]) for name in rows[0]}
+
+    found = map_records(block, records, columns, "Group velocities")
+    units = {name: {"units": unit} for name, unit in _UNITS.items()}
+    result = xr.Dataset(
+        {name: (("record", "period"), values, units.get(name)) for name, values in found.items()},
+        record_coords(records) | {"period": ("period", settings.periods, {"units": "s"})},
+        {
+            "wave": wave,
+            "velocities": [float(velocity) for velocity in velocities],
+            "clean": int(clean),
+            "min_snr": min_snr,
+            "min_wavelengths": min_wavelengths,
+            "max_disagreement": np.nan if max_disagreement is None else max_disagreement,
+        },
+    ).assign_coords(alpha=("record", [settings.sharpness(d) for d in columns["distance"]]))
+    return result if "record" in waves.dims else result.isel(record=0)
+
+
+def wave_components(waves: xr.DataArray, wave: str, *, radial: bool) -> xr.DataArray:
+    """The component that carries the wave, then R if it is wanted and can be had."""
+    records = with_all_dims(waves)
+    if not records.sizes["record"]:
+        raise ValueError("These waveforms hold no records; widen the selection.")
+    if not np.isfinite(record_column(records, "distance", np.nan)).any():
+        raise ValueError(
+            "A group velocity needs distances. Open the records with events=, stations=."
+        )
+    if "component" not in records.coords:
+        return records
+    held = records["component"].values.tolist()
+    if {"N", "E"} <= set(held) and (wave == "love" or (radial and "back_azimuth" in waves.coords)):
+        records = rotate_to_radial(records)
+    usable = ["T"] if wave == "love" else ["Z", "R"]
+    if not (names := [name for name in usable if name in records["component"].values]):
+        raise ValueError(
+            f"{wave.title()} waves are measured on {' or '.join(usable)}, but these waveforms have "
+            f"only {', '.join(held)}. Select all their components."
+        )
+    return records.sel(component=names if radial else names[:1])
+
+
+def _columns(records: xr.DataArray, wave: str, edits: Any) -> dict[str, np.ndarray]:
+    saved = None if edits is None else existing_edits(edits)
+    blank = np.full(records.sizes["record"], "")
+    return {
+        "start": records["time"].values[0] + record_column(records, "time_offset", 0),
+        "rate": record_column(records, "sampling_rate", np.nan),
+        "distance": record_column(records, "distance", np.nan),
+        "guides": flags_of(saved, records, wave) if saved else blank,
+        "quality": flags_of(saved, records, "quality") if saved else blank,
+    }
+
+
+def _curves(traces: np.ndarray, interval: float, own: Any, settings: Settings) -> list[Curve]:
+    if own["quality"] == "poor":
+        return [unmeasured(settings, "rejected")]
+    place = (own["start"], interval, own["rate"], own["distance"])
+    return [measure_trace(trace, *place, settings, Guides.parse(own["guides"])) for trace in traces]
+
+
+def _compared(curves: list[Curve], tolerance: float | None) -> dict[str, np.ndarray]:
+    main, other = curves[0], curves[-1]
+    # A radial pick that is just too early to count can still show that the vertical is wrong.
+    usable = np.isin(other.status, ["ok", "too short"]) & (other is not main)
+    radial = np.where(usable, other.velocity, np.nan)
+    apart = (main.status == "ok") & (np.abs(radial / main.velocity - 1) > (tolerance or np.inf))
+    kept = (main.status == "ok") & ~apart
+    return {
+        "group_velocity": np.where(kept, main.velocity, np.nan),
+        "error": np.where(kept, main.error, np.nan),
+        "radial_velocity": np.where(main.status == "too short", np.nan, radial),
+        "snr": main.snr,
+        "status": np.where(apart, "components disagree", main.status),
+    }
+
+
+def period_velocity_image(
+    record: xr.DataArray, curve: xr.Dataset, edits: Edits | None = None
+) -> xr.DataArray:
+    """The envelopes behind one record's ``curve`` over (velocity, period), each scaled to its peak.
+
+    Each filter is drawn at the period that it really passes, so that picks lie on the ridge.
+    """
+    attrs, wanted = curve.attrs, curve["period"].values
+    records = wave_components(record, attrs["wave"], radial=False)
+    own = {name: column[0] for name, column in _columns(records, attrs["wave"], edits).items()}
+    settings = Settings(wanted, attrs["velocities"], float(curve["alpha"]), attrs["clean"], 0, 0)
+    bank = _curves(records.values[0], sample_interval(records), own | {"quality": ""}, settings)[
+        0
+    ].bank
+    periods = np.geomspace(wanted.min() / 1.1, wanted.max() * 1.1, 160)
+    speeds = np.linspace(settings.velocities[0], settings.velocities[1], 240)
+    image = np.full((speeds.size, periods.size), np.nan)
+    if bank is not None:
+        times = own["distance"] / speeds
+        rows = np.array([np.interp(times, bank.time, row, 0, 0) for row in bank.envelope])
+        rows /= rows.max(axis=1, keepdims=True, initial=1e-300)
+        image[:] = [np.interp(periods, bank.centroids, row, np.nan, np.nan) for row in rows.T]
+        image[~bank.spectrum.clear_of_gaps(times)] = np.nan
+    return xr.DataArray(image, {"velocity": speeds, "period": periods})
