@@ -19,6 +19,7 @@ if TYPE_CHECKING:
         location,
         plot,
         signal,
+        slowness,
     )
     from seisnb.data import open_waveforms, read_events, read_picks, read_stations
 
@@ -42,6 +43,7 @@ __all__ = [
     "read_picks",
     "read_stations",
     "signal",
+    "slowness",
 ]
 
 

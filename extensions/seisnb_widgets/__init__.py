@@ -3,6 +3,13 @@
 from seisnb_widgets.coda_fitter import CodaFitter
 from seisnb_widgets.dispersion_picker import DispersionPicker
 from seisnb_widgets.picker import Picker
+from seisnb_widgets.slowness_explorer import SlownessExplorer
 from seisnb_widgets.wavefield_viewer import WavefieldViewer
 
-__all__ = ["CodaFitter", "DispersionPicker", "Picker", "WavefieldViewer"]
+__all__ = [
+    "CodaFitter",
+    "DispersionPicker",
+    "Picker",
+    "SlownessExplorer",
+    "WavefieldViewer",
+]

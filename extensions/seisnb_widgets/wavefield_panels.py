@@ -35,7 +35,9 @@ def history_names(field: xr.Dataset, show: str) -> list[str]:
     return planes.shown_names(field, show)
 
 
-def history_scene(time: np.ndarray, history: xr.Dataset | None) -> Scene:
+def history_scene(
+    time: np.ndarray, history: xr.Dataset | None, colors: tuple[str, ...] = SERIES[2:]
+) -> Scene:
     span = float(time[0]), float(time[-1])
     if history is None:
         title = "Click the wavefield for a seismogram"
@@ -58,5 +60,5 @@ def history_scene(time: np.ndarray, history: xr.Dataset | None) -> Scene:
         title=title,
         lock_y=True,
     )
-    rows = zip(history, values.astype(float) / 10.0**power, SERIES[2:], strict=False)
+    rows = zip(history, values.astype(float) / 10.0**power, colors, strict=False)
     return axes, [Line(time, row, color=color, legend=str(name)) for name, row, color in rows]

@@ -36,11 +36,7 @@ class WavefieldViewer(ipywidgets.VBox):
         choices = planes.check_wavefield(wavefield)
         if variable not in (None, *choices):
             raise ValueError(f"The wavefield has no {variable!r}. Use {', '.join(choices)}.")
-        if any(name.startswith("simulate-") for name in _layer_names(wavefield)):
-            raise ValueError(
-                "This wavefield has yet to be simulated, and each frame would run it again. "
-                "Pass store=PATH to simulate_wavefield, or call .compute() first."
-            )
+        check_simulated(wavefield)
         field = wavefield if "time" in wavefield.dims else wavefield.expand_dims("time")
         planes.cut_plane(field.isel(time=0), {})
         super().__init__()
@@ -196,8 +192,13 @@ class WavefieldViewer(ipywidgets.VBox):
         return f"WavefieldViewer(t = {self.time:g} s)"
 
 
-def _layer_names(field: xr.Dataset) -> list[str]:
-    return [str(name) for name in getattr(field.__dask_graph__(), "layers", ())]
+def check_simulated(field: xr.Dataset) -> None:
+    layers = getattr(field.__dask_graph__(), "layers", ())
+    if any(str(name).startswith("simulate-") for name in layers):
+        raise ValueError(
+            "This wavefield has yet to be simulated, and each frame would run it again. "
+            "Pass store=PATH to simulate_wavefield, or call .compute() first."
+        )
 
 
 def _node_slider(field: xr.Dataset, dim: str) -> Any:

@@ -13,6 +13,7 @@ from seisnb.plot.maps import map_axes, path_map
 from seisnb.plot.measurements import hv_curve, travel_time_curves, window_spectra
 from seisnb.plot.media import medium_section, wave_snapshot
 from seisnb.plot.section import record_section
+from seisnb.plot.slowness import excitation_spectra, slowness_image
 from seisnb.plot.style import mark_stand_in, subplots, use_style
 
 __all__ = [
@@ -24,6 +25,7 @@ __all__ = [
     "dispersion_inversion",
     "distance_histogram",
     "envelope_fit",
+    "excitation_spectra",
     "hv_curve",
     "location_errors",
     "map_axes",
@@ -34,6 +36,7 @@ __all__ = [
     "record_section",
     "relocation_map",
     "relocation_summary",
+    "slowness_image",
     "subplots",
     "travel_time_curves",
     "use_style",
