@@ -105,6 +105,43 @@ def test_in_three_dimensions_sv_is_split_from_sh(kind, incidence):
     np.testing.assert_allclose(peak(result.energy_density.sel(wave=kind)), p[:2], atol=2e-3)
 
 
+def test_a_box_gives_the_whole_slowness_vector():
+    side = np.arange(-3, 3.01, 0.3)
+    field, p, energy = plane_wave("SH", 115, 200, x=side, y=side, z=side + 5)
+    grids = {name: p[n] + np.linspace(-0.15, 0.15, 11) for n, name in enumerate("xyz")}
+    result = decompose(field, ROCK, bands=[1, 4.5], over=("x", "y", "z"), slowness=grids)
+    found = [integrate(result[f"flux_{name}"]).sel(wave=["SV", "SH"]).sum() for name in "xyz"]
+    np.testing.assert_allclose(found, energy * p * VS, rtol=0.04)
+
+
+def test_the_stacked_poynting_flux_holds_for_a_rayleigh_wave_and_p_plus_s_does_not():
+    vp, speed, omega = VS * np.sqrt(3), 0.919402 * VS, 2 * np.pi * FREQUENCY
+    grid = xr.Dataset(coords={"time": TIME, "x": LINE, "z": np.linspace(0, 1.5, 61)})
+    k, mu = omega / speed / 1e3, DENSITY * VS**2 * 1e9
+    a, b = (k * np.sqrt(1 - (speed / c) ** 2) for c in (vp, VS))
+    # Potentials of displacement, for a wave train long enough to have one frequency.
+    lag = grid.time - ARRIVAL - grid.x / speed
+    phase = np.exp(-1j * omega * lag - 0.5 * (lag / 1.2) ** 2)
+    phi = np.exp(-1e3 * a * grid.z) * phase
+    psi = -2j * k * a / (k**2 + b**2) * np.exp(-1e3 * b * grid.z) * phase
+    ux, uz = 1j * k * phi + b * psi, -a * phi + 1j * k * psi
+    dilatation = (a**2 - k**2) * phi
+    field = {
+        "velocity_x": -1j * omega * ux,
+        "velocity_z": -1j * omega * uz,
+        "divergence": -1j * omega * dilatation,
+        "curl_y": -1j * omega * (k**2 - b**2) * psi,
+        "stress_xx": mu * (dilatation + 2j * k * ux),
+        "stress_xz": mu * (-2j * k * a * phi - (k**2 + b**2) * psi),
+    }
+    field = xr.Dataset(field).real
+    result = decompose(field, sn.earth.LayeredModel([0], vp, VS, DENSITY), bands=BANDS)
+    squares = (field.velocity_x**2 + field.velocity_z**2).isel(x=25)
+    expected = 1e9 * DENSITY * speed * float(squares.integrate(["time", "z"]))
+    assert float(integrate(result.poynting_x)) == pytest.approx(expected, rel=0.01)
+    assert float(integrate(result.flux_x).sum()) / expected == pytest.approx(2.7, abs=0.05)
+
+
 def test_windows_of_time_and_frequency_find_the_packet_and_add_up():
     field, p, energy = plane_wave("S", 90, x=LINE, z=np.array([0.0, 1, 3]))
     flux = decompose(field, ROCK, bands=[0.5, 1, 3, 6], times=np.arange(0, 11.1, 0.5)).flux_x
