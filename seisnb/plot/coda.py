@@ -31,7 +31,7 @@ class CodaCurves:
         offset = float(record.coords.get("time_offset", 0))
         shown = record
         if "component" in record.dims:
-            shown = record.sel(component=list(component_choices(record)[name]))
+            shown = record.sel(component=list(component_choices(record)[str(name)]))
         self.time = record["time"].values + offset
         self.traces = np.atleast_2d(shown.transpose(..., "time").values)
         self.components = np.atleast_1d(shown.coords.get("component", "")).tolist()

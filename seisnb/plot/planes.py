@@ -87,7 +87,7 @@ def _pixel_starts(plane: xr.Dataset) -> dict[str, np.ndarray]:
 def backdrop(plane: xr.Dataset, medium: xr.Dataset | None) -> np.ndarray:
     """The grey of each pixel: darker where the medium's vp is higher."""
     if medium is None:
-        return np.float32([[_GREYS[0]]])
+        return np.full((1, 1), _GREYS[0], np.float32)
     places = plane.coords.to_dataset().isel(_pixel_starts(plane))
     sideways = {dim: places[dim].variable for dim in "xy" if dim in places and dim in medium.dims}
     columns = medium[["vp", *({"surface"} & set(medium))]].sel(sideways, method="nearest")

@@ -56,7 +56,7 @@ def plane_wave_errors(wave, dimensions, qp, qs, exponent=0.0, scheme="coarse", a
     component = -1 if wave == "p" else 0
     for step in range(plan.steps):
         velocity[:, :, 3, component, 4:6] += plan.forcing.signals[step, 0]
-        sweep(block.arrays, leg, Tile(8, 16), 0, 1, 0, 14)
+        sweep(block.arrays, leg, Tile(16, 16), 0, 1, (0, 14, 0, 14))
         for group in periodic:
             group[...] = group[tiled]
         mean = velocity[middle].mean(axis=(0, 1), dtype=float)
