@@ -90,10 +90,10 @@ def run_bands(sweep: Callable[..., object], steps: int, active: Window, tiling: 
         return work(0)
     with ThreadPoolExecutor(tiling.threads - 1, "seisnb-fd") as pool:
         try:
-            others = [pool.submit(work, thread) for thread in range(1, tiling.threads)]
+            followers = [pool.submit(work, thread) for thread in range(1, tiling.threads)]
             work(0)
-            for other in others:
-                other.result()
+            for follower in followers:
+                follower.result()
         finally:
             with moved:
                 halted.set()
