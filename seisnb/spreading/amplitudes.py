@@ -1,0 +1,171 @@
+"""Pn and Sn amplitudes in three windows, and the spreading that simulated ones imply."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+from scipy import fft
+
+from seisnb.layered.sphere import unflattening
+from seisnb.spreading.experiment import source_spectrum
+from seisnb.spreading.models import SOURCE_DEPTH, phase_named, travel_time
+from seisnb.spreading.windows import ONSET_LENGTH, WINDOWS, fixed_window, velocity_window
+
+_HALF_BAND = np.sqrt(2)
+_TAPER = 0.2  # s, inside each end
+_ONSET_SHARE, _SEARCH_LEAD = 0.05, 4.0  # of the fixed window's peak; s before that window
+_GAP, _ALIASED = "the window is not wholly recorded", "the band passes the Nyquist frequency"
+
+
+def measure_amplitudes(
+    waves: xr.DataArray,
+    frequencies: ArrayLike,
+    *,
+    phase: str = "Pn",
+    gradient: float = 0.0,
+    onset: ArrayLike | None = None,
+) -> xr.Dataset:
+    """Amplitudes of Pn or Sn in the ``fixed``, ``velocity`` and ``onset`` windows.
+
+    ``amplitude`` is the rms of the window's Fourier spectrum over an octave about each of
+    ``frequencies`` (Hz), and ``reason`` says why any is NaN. ``rms`` is that of the window's
+    samples, and ``start`` and ``end`` are in s after origin.
+
+    The windows follow the phase's time in `basic_model` with this ``gradient``, and the short one
+    starts at the first motion. For noisy records, give each one's pick as ``onset`` (s after
+    origin), and all three follow that.
+    """
+    return _measure(waves, frequencies, phase, gradient, onset, np.ones_like)
+
+
+def measure_spreading(
+    records: xr.DataArray, frequencies: ArrayLike | None = None, *, gradient: float = 0.0
+) -> xr.DataArray:
+    """Spreading (1/km) over window, frequency and distance; in an unbounded solid it would be 1/r.
+
+    ``records`` come from `simulate_section` or `simulate_basic_model`, or an ensemble of them. The
+    source's spectrum is divided out. A line source's records become a point source's in a sphere:
+    they are multiplied by ``sqrt(f / (v x))``, and by ``sqrt(D / sin D)`` at an angle D.
+    """
+    if not {"phase", "dominant_frequency", "source"} <= set(records.attrs):
+        raise ValueError(
+            "measure_spreading needs the known source of simulate_section or simulate_basic_model. "
+            "For other records, use measure_amplitudes."
+        )
+    phase, dominant = records.attrs["phase"], records.attrs["dominant_frequency"]
+    is_line = records.attrs["source"] == "line"
+
+    def divisor(f: np.ndarray) -> np.ndarray:
+        return source_spectrum(phase, dominant, f) / (np.sqrt(f) if is_line else 1)
+
+    bands = dominant if frequencies is None else frequencies
+    trace = records.isel(component=0, drop=True).compute()
+    spreading = _measure(trace, bands, phase, gradient, None, divisor)["amplitude"]
+    if is_line:
+        x = records["distance"].values
+        factor = unflattening(x) / (1e3 * np.sqrt(phase_named(phase).mantle * x))
+        spreading = spreading * xr.DataArray(factor, dims="record")
+    spreading = spreading.swap_dims(record="distance").reset_coords(drop=True)
+    spreading = spreading.transpose(..., "window", "frequency", "distance").rename("spreading")
+    return spreading.drop_attrs(deep=False).assign_attrs(units="1/km", phase=phase)
+
+
+def _measure(
+    waves: xr.DataArray,
+    frequencies: ArrayLike,
+    phase: str,
+    gradient: float,
+    onset: ArrayLike | None,
+    divisor: Callable[[np.ndarray], np.ndarray],
+) -> xr.Dataset:
+    bands = np.atleast_1d(np.array(frequencies, float))
+    if bands.ndim != 1 or not bands.size or not (np.isfinite(bands) & (bands > 0)).all():
+        raise ValueError(f"frequencies must be positive, in Hz, not {frequencies!r}.")
+    if "time" not in waves.dims or "distance" not in waves.coords:
+        raise ValueError("The waveforms need a time dimension, and each record's distance in km.")
+    distance, time = waves["distance"], waves["time"].values
+    if onset is None:
+        depth = waves.coords.get("event_depth", xr.DataArray(SOURCE_DEPTH)).fillna(SOURCE_DEPTH)
+        arrival = travel_time(distance, phase=phase, gradient=gradient, depth=depth)
+    elif np.shape(onset) in ((), distance.shape):
+        arrival = distance.copy(data=np.broadcast_to(np.array(onset, float), distance.shape))
+    else:
+        raise ValueError(f"onset has {np.size(onset)} times for {distance.size} records.")
+    offset = waves["time_offset"]
+
+    def one(trace: np.ndarray, x: float, at: float, shift: float) -> tuple[Any, ...]:
+        edges = np.array([fixed_window(x, phase), velocity_window(x, phase), (0, 0)])
+        edges += at - travel_time(x, phase=phase)
+        first = at if onset is not None else _first_motion(trace, time + shift, edges[0])
+        edges[2] = first - _TAPER + np.array([0, ONSET_LENGTH])
+        found = [_window(trace, time, a, b, bands, divisor) for a, b in edges - shift]
+        return np.array([f[0] for f in found]), np.array([f[1] for f in found]), *edges.T
+
+    amplitude, rms, start, end = xr.apply_ufunc(
+        one,
+        waves,
+        distance,
+        arrival,
+        offset,
+        input_core_dims=[["time"], [], [], []],
+        output_core_dims=[["window", "frequency"], ["window"], ["window"], ["window"]],
+        vectorize=True,
+        keep_attrs=True,
+        dask="parallelized",
+        output_dtypes=[float] * 4,
+        dask_gufunc_kwargs={
+            "output_sizes": {"window": len(WINDOWS), "frequency": bands.size},
+            "allow_rechunk": True,
+        },
+    )
+    rate = np.fmin(waves.coords.get("sampling_rate", np.inf), 1 / (time[1] - time[0]))
+    aliased = xr.DataArray(bands, dims="frequency") * _HALF_BAND > rate / 2
+    units = waves.attrs.get("units", "1")
+    variables = {
+        "amplitude": (amplitude.where(~aliased), f"{units} s"),
+        "rms": (rms, units),
+        "start": (start, "s"),
+        "end": (end, "s"),
+    }
+    result = xr.Dataset(
+        {name: v.drop_attrs(deep=False).assign_attrs(units=u) for name, (v, u) in variables.items()}
+    )
+    reason = xr.where(aliased, _ALIASED, xr.where(rms.isnull(), _GAP, ""))
+    result["reason"] = reason.transpose(*amplitude.dims)
+    coords = {"window": list(WINDOWS), "frequency": ("frequency", bands, {"units": "Hz"})}
+    return result.assign_coords(coords).assign_attrs(phase=phase, gradient=gradient)
+
+
+def _first_motion(trace: np.ndarray, time: np.ndarray, fixed: np.ndarray) -> float:
+    searched = (time >= fixed[0] - _SEARCH_LEAD) & (time <= fixed[1]) & np.isfinite(trace)
+    if not searched.any():
+        return np.nan
+    size = np.abs(trace[searched])
+    return float(time[searched][np.argmax(size >= _ONSET_SHARE * size.max())])
+
+
+def _window(
+    trace: np.ndarray,
+    time: np.ndarray,
+    start: float,
+    end: float,
+    bands: np.ndarray,
+    divisor: Callable[[np.ndarray], np.ndarray],
+) -> tuple[np.ndarray, float]:
+    """The band amplitudes and rms of one window."""
+    inside = slice(*time.searchsorted([start, end]))
+    samples, interval = trace[inside].astype(float), time[1] - time[0]
+    recorded = time[0] - interval < start and end < time[-1] + interval
+    if not (recorded and samples.size > 1 and np.isfinite(samples).all()):
+        return np.full(bands.size, np.nan), np.nan
+    depth = np.minimum(time[inside] - start, end - time[inside]) / _TAPER
+    tapered = samples * np.sin(np.pi / 2 * np.minimum(depth, 1)) ** 2
+    length = fft.next_fast_len(int(max(2 * samples.size, 64 / bands.min() / interval)), real=True)
+    spectrum, f = np.abs(fft.rfft(tapered, length)) * interval, fft.rfftfreq(length, interval)
+    amplitudes = np.full(bands.size, np.nan)
+    for n, centre in enumerate(bands):
+        if (band := (f >= centre / _HALF_BAND) & (f <= centre * _HALF_BAND)).any():
+            amplitudes[n] = np.sqrt(np.mean((spectrum[band] / divisor(f[band])) ** 2))
+    return amplitudes, float(np.sqrt(np.mean(samples**2)))
