@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from seisnb import (
+        amplitudes,
         catalog,
         chapters,
         coda,
@@ -28,6 +29,7 @@ __version__ = "0.1.0"
 _DATA_FUNCTIONS = ("open_waveforms", "read_events", "read_picks", "read_stations")
 
 __all__ = [
+    "amplitudes",
     "catalog",
     "chapters",
     "coda",

@@ -1,15 +1,23 @@
 """Widgets for the judgement calls. Each calls a batch function of seisnb, and saves its edits."""
 
+from seisnb_widgets.bootstrap_explorer import BootstrapExplorer
 from seisnb_widgets.coda_fitter import CodaFitter
 from seisnb_widgets.dispersion_picker import DispersionPicker
+from seisnb_widgets.kappa_fitter import KappaFitter
 from seisnb_widgets.picker import Picker
 from seisnb_widgets.slowness_explorer import SlownessExplorer
+from seisnb_widgets.spreading_explorer import SpreadingExplorer
+from seisnb_widgets.standard_explorer import StandardModelExplorer
 from seisnb_widgets.wavefield_viewer import WavefieldViewer
 
 __all__ = [
+    "BootstrapExplorer",
     "CodaFitter",
     "DispersionPicker",
+    "KappaFitter",
     "Picker",
     "SlownessExplorer",
+    "SpreadingExplorer",
+    "StandardModelExplorer",
     "WavefieldViewer",
 ]

@@ -11,7 +11,7 @@ from seisnb.runtime.limits import usable_memory
 
 _SMALLEST_PIVOT = 1e-11  # of a normal matrix scaled to a unit diagonal
 _REDUNDANT = 1e-10
-_MOST_NAMES = 8
+_MOST_NAMES = 3  # of each kind
 
 
 class RankDeficientError(ValueError):
@@ -108,9 +108,22 @@ class ConstrainedLeastSquares:
         null = np.linalg.qr(null)[0]
         share = np.linalg.norm(null, axis=1)
         involved = [name for name, part in zip(names, share, strict=True) if part > 1e-6]
-        listed = ", ".join(involved[:_MOST_NAMES]) + ", ..." * (len(involved) > _MOST_NAMES)
-        message = f"These parameters trade off: {listed}. Add {free} constraint(s) on them."
+        message = (
+            f"These parameters trade off: {_listed(involved)}. Add {free} constraint(s) on them."
+        )
         return RankDeficientError(message, involved, self._scale[:, None] * null)
+
+
+def _listed(names: list[str]) -> str:
+    """The names, with only the first few of a kind such as ``site[A]``, ``site[B]``."""
+    kinds: dict[str, list[str]] = {}
+    for name in names:
+        kinds.setdefault(name.partition("[")[0], []).append(name)
+    return ", ".join(
+        ", ".join(own[:_MOST_NAMES])
+        + f" and {len(own) - _MOST_NAMES} more" * (len(own) > _MOST_NAMES)
+        for own in kinds.values()
+    )
 
 
 def _orthonormal(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

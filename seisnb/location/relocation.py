@@ -17,6 +17,7 @@ from seisnb.location.export import write_locations
 from seisnb.location.joint import JointFit, Rules
 from seisnb.location.kernels import CONVERGED, SINGULAR, TOO_FAR
 from seisnb.location.trials import Trials
+from seisnb.runtime.blas import serial_blas
 from seisnb.runtime.progress import progress_bar
 
 OK = "ok"
@@ -62,6 +63,7 @@ class Relocation:
     pick_error: float
     """The pooled standard error of a pick, in s."""
 
+    @serial_blas()
     def __init__(
         self,
         picks: Any,

@@ -1,5 +1,6 @@
 """Matplotlib figures and Cartopy maps. Each function returns its figure."""
 
+from seisnb.plot.amplitudes import amplitude_fit, endpoint_spectra, q_regression, trade_offs
 from seisnb.plot.coda import coda_fit, coda_summary, qc_reinterpretation
 from seisnb.plot.coverage import azimuth_rose, distance_histogram
 from seisnb.plot.dispersion import (
@@ -17,6 +18,7 @@ from seisnb.plot.slowness import excitation_spectra, slowness_image
 from seisnb.plot.style import mark_stand_in, subplots, use_style
 
 __all__ = [
+    "amplitude_fit",
     "azimuth_rose",
     "coda_fit",
     "coda_summary",
@@ -24,6 +26,7 @@ __all__ = [
     "dispersion_image",
     "dispersion_inversion",
     "distance_histogram",
+    "endpoint_spectra",
     "envelope_fit",
     "excitation_spectra",
     "hv_curve",
@@ -32,12 +35,14 @@ __all__ = [
     "mark_stand_in",
     "medium_section",
     "path_map",
+    "q_regression",
     "qc_reinterpretation",
     "record_section",
     "relocation_map",
     "relocation_summary",
     "slowness_image",
     "subplots",
+    "trade_offs",
     "travel_time_curves",
     "use_style",
     "wave_snapshot",

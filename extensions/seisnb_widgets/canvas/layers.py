@@ -31,6 +31,7 @@ class Axes:
     link: str = ""  # panels with the same link pan and zoom together along x
     subject: str = ""  # the zoom is reset when this changes
     crosshair: bool = False
+    brush: bool = False  # a drag sweeps out a rectangle, and pans only with Shift
 
     def encode(self) -> dict[str, Any]:
         limits = {"xlim": _usable(self.xlim, self.xlog), "ylim": _usable(self.ylim, self.ylog)}

@@ -80,6 +80,7 @@ def _draw(plot: Any, layer: Layer, tints: Sequence[str]) -> None:
             plot.plot(layer.x, layer.y, label=layer.legend, **pen, **style)
         case Points():
             symbol = _SYMBOLS[layer.symbol] | {"markersize": 0.8 * layer.size, "linestyle": ""}
+            symbol["zorder"] = 1.9  # errorbar adds 0.1, and layers stack in their own order
             plot.errorbar(layer.x, layer.y, layer.error, color=color, label=layer.legend, **symbol)
         case Handle():
             plot.plot(layer.x, layer.y, "s", color=color, markersize=4)

@@ -58,7 +58,8 @@ def _module() -> str:
 class Canvas(anywidget.AnyWidget):
     """Panels on a grid.
 
-    ``mosaic`` has one string of panel names for each row; a repeated name spans cells.
+    ``mosaic`` has one string of panel names for each row; a repeated name spans cells, and
+    "." is an empty one.
     ``widths`` are the columns' shares, and ``heights`` the rows' pixels. A panel has a scene,
     which may be heavy, and over it an overlay that is cheap to replace.
     """
@@ -81,14 +82,16 @@ class Canvas(anywidget.AnyWidget):
         shortcuts: Mapping[str, Shortcut] | None = None,
         on_click: Callable[[Pointer], object] | None = None,
         on_drag: Callable[[Drag], object] | None = None,
+        on_brush: Callable[[Pointer, Pointer], object] | None = None,
     ) -> None:
         self.mosaic, self.widths, self.heights = [row.split() for row in mosaic], widths, heights
         self.scenes: dict[str, tuple[Axes, Sequence[Layer]]] = {}
         self.overlays: dict[str, Sequence[Layer]] = {}
         self._shortcuts, self._on_click, self._on_drag = dict(shortcuts or {}), on_click, on_drag
+        self._on_brush = on_brush
         self._serial = 0
         super().__init__(
-            panels=list(dict.fromkeys(name for row in self.mosaic for name in row)),
+            panels=list(dict.fromkeys(name for row in self.mosaic for name in row if name != ".")),
             grid={
                 "gridTemplateAreas": " ".join(f'"{row}"' for row in mosaic),
                 "gridTemplateColumns": " ".join(f"{width}fr" for width in widths),
@@ -155,6 +158,8 @@ class Canvas(anywidget.AnyWidget):
             self._shortcuts[event["key"]].action(pointer)
         elif event["type"] == "click" and self._on_click and pointer:
             self._on_click(pointer)
+        elif event["type"] == "brush" and self._on_brush and pointer:
+            self._on_brush(Pointer(**event["from"]), pointer)
         elif event["type"] == "drag" and self._on_drag:
             place = event.get("x", event.get("y"))
             start, end = (event["start"], event["end"]) if place is None else (place, place)

@@ -36,6 +36,7 @@ export function watchPointer(panel, board) {
     gesture.moved ||= Math.hypot(at.x - gesture.from.x, at.y - gesture.from.y) > CLICK_PIXELS;
     if (!gesture.moved) return;
     if (gesture.grip) drag(panel, board, gesture, at, false);
+    else if (panel.axes.brush && !event.shiftKey) brush(panel, board, gesture.from, at);
     else pan(panel, gesture.last, at);
     gesture.last = at;
   });
@@ -111,6 +112,11 @@ function drag(panel, board, { grip, from }, at, released) {
   board.drag = { name: layer.name, place, released };
   board.channel.send({ type: "drag", name: layer.name, ...place, released }, { passing: !released });
   for (const each of board.panels) each.invalidateOverlay();
+}
+
+function brush(panel, board, from, at) {
+  const corners = { from: inData({ panel, ...from }), ...inData({ panel, ...at }) };
+  board.channel.send({ type: "brush", ...corners }, { passing: true });
 }
 
 function pan(panel, from, to) {

@@ -1,0 +1,37 @@
+"""S-wave spectral amplitudes: Q and kappa one at a time, or all terms in one standard model."""
+
+from seisnb.amplitudes.checks import cross_validate, residual_checks
+from seisnb.amplitudes.constraints import STUDY_CONSTRAINTS
+from seisnb.amplitudes.conventional import fit_multistep_model, fit_q
+from seisnb.amplitudes.endpoints import source_and_site_spectra
+from seisnb.amplitudes.kappa import measure_kappa
+from seisnb.amplitudes.optimal import equivalent_model, optimal_parameters
+from seisnb.amplitudes.path import path_effect
+from seisnb.amplitudes.resampling import bootstrap
+from seisnb.amplitudes.response import response_spectra
+from seisnb.amplitudes.spectra import s_wave_spectra
+from seisnb.amplitudes.standard import fit_standard_model
+from seisnb.amplitudes.stochastic import StochasticModel, simulate_accelerograms
+from seisnb.amplitudes.synthetic import synthetic_amplitudes
+from seisnb.amplitudes.table import residual_table
+
+__all__ = [
+    "STUDY_CONSTRAINTS",
+    "StochasticModel",
+    "bootstrap",
+    "cross_validate",
+    "equivalent_model",
+    "fit_multistep_model",
+    "fit_q",
+    "fit_standard_model",
+    "measure_kappa",
+    "optimal_parameters",
+    "path_effect",
+    "residual_checks",
+    "residual_table",
+    "response_spectra",
+    "s_wave_spectra",
+    "simulate_accelerograms",
+    "source_and_site_spectra",
+    "synthetic_amplitudes",
+]

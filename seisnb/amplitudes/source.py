@@ -1,0 +1,18 @@
+"""Brune's source."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+
+def moment(magnitude: ArrayLike) -> Any:
+    """N m."""
+    return 10 ** (1.5 * np.asarray(magnitude, dtype=float) + 9.05)
+
+
+def corner_frequency(magnitude: ArrayLike, stress_drop: float, velocity: float = 3.5) -> Any:
+    """Hz, for a stress drop in MPa and an S speed in km/s."""
+    if not 0 < stress_drop < 1e3:
+        raise ValueError(f"stress_drop is in MPa (10 bar each), such as 5; got {stress_drop}.")
+    return 0.4906 * 1e3 * velocity * (1e6 * stress_drop / moment(magnitude)) ** (1 / 3)
