@@ -9,6 +9,7 @@ from seisnb.dispersion.bank import Bank, filter_periods, spectrum_of
 from seisnb.dispersion.guides import Guides
 from seisnb.dispersion.matching import matched
 from seisnb.dispersion.ridge import track_ridge
+from seisnb.runtime.blas import serial_blas
 
 STATUS = "<U19"
 _FASTEST_P = 8.5  # km/s; noise is measured before it, and after the slowest surface wave
@@ -46,6 +47,7 @@ def unmeasured(settings: Settings, reason: str) -> Curve:
     return Curve(velocity, error, snr, np.full(settings.periods.size, reason, STATUS))
 
 
+@serial_blas()
 @np.errstate(divide="ignore", invalid="ignore")
 def measure_trace(
     trace: np.ndarray,

@@ -10,6 +10,7 @@ from seisnb.dispersion.fitting import Observed, Problem
 from seisnb.dispersion.forward import check_wave
 from seisnb.dispersion.parameters import CONTINENT, Parameters
 from seisnb.earth import LayeredModel
+from seisnb.runtime.blas import serial_blas
 from seisnb.runtime.progress import progress_bar
 
 Curves = xr.Dataset | Sequence[xr.Dataset]
@@ -31,9 +32,10 @@ def invert_group_velocity(
     """Fit one layered model to one or more results of `measure_group_velocity`.
 
     Every record counts, so select one path; pass ``[rayleigh, love]`` to fit both. The unknowns are
-    each solid layer's Vs and the depth of the Moho, which is the top of the first layer of
-    ``start`` with vs of 4.2 km/s or more. ``vs_spread`` and ``moho_spread`` are the fractions by
-    which the crust's Vs and thickness are expected to differ from ``start``.
+    each solid layer's Vs, the thickness of the sediments (the top layers of ``start`` under
+    3.1 km/s), and the depth of the Moho (above its first layer of 4.2 km/s or more).
+    ``vs_spread`` and ``moho_spread`` are the fractions by which the crust's Vs and thickness are
+    expected to differ from ``start``.
 
     Returns ``top``, ``vp``, ``vs`` and ``density`` by layer, ``moho`` and the crust's ``mean_vs``;
     90% intervals such as ``moho_interval``; the bootstrap, such as ``moho_samples``, over
@@ -84,6 +86,7 @@ def _observed(path: xr.Dataset, shares: np.ndarray) -> Observed:
     )
 
 
+@serial_blas()
 def invert_blocks(
     paths: list[xr.Dataset], shares: np.ndarray, parameters: Parameters, samples: int, seed: int
 ) -> xr.Dataset:

@@ -86,9 +86,9 @@ def dominance_time(
 def rayleigh_to_lg(
     waves: xr.DataArray,
     *,
-    rayleigh_band: tuple[float, float] = (0.05, 0.125),
-    lg_band: tuple[float, float] = (0.25, 0.5),
-    rayleigh_velocities: tuple[float, float] = (2.4, 3.2),
+    rayleigh_band: tuple[float, float] = (0.02, 0.45),
+    lg_band: tuple[float, float] = (0.02, 0.45),
+    rayleigh_velocities: tuple[float, float] = (2.4, 3.1),
     lg_velocities: tuple[float, float] = (3.1, 3.6),
 ) -> xr.DataArray:
     """The ratio of the two waves' rms vertical amplitudes, each in its band (Hz) and window (km/s).

@@ -1,6 +1,7 @@
 """What the inversion may change in a layered model, and by how much it expects to."""
 
 import numpy as np
+from scipy.linalg import block_diag
 
 from seisnb.dispersion.forward import layer_table
 from seisnb.earth import LayeredModel
@@ -8,6 +9,7 @@ from seisnb.earth import LayeredModel
 _MANTLE_VS = 4.2  # km/s; a layer this fast is mantle
 _SEDIMENT_VS = 3.1
 _SEDIMENT_SPREAD, _MANTLE_SPREAD = 4.0, 0.6  # times that of the crystalline crust
+_BASIN_SPREAD = 0.7  # of the sediments' thickness
 _NEIGHBOUR_CORRELATION = 0.5
 
 CONTINENT = LayeredModel(
@@ -19,10 +21,10 @@ CONTINENT = LayeredModel(
 
 
 class Parameters:
-    """The logarithms of each solid layer's Vs and of the crust's thickness, less the start's.
+    """The logarithms of each solid layer's Vs and of two thicknesses, less the start's.
 
-    Vp/Vs and density stay as they start. Water and sediments keep their thickness, the crystalline
-    layers stretch together, and the mantle's move with the Moho.
+    The sediments stretch together, and so do the crystalline layers; the mantle's move with the
+    Moho. Vp/Vs, density and the depth of any water stay as they start.
     """
 
     def __init__(self, start: LayeredModel, vs_spread: float, moho_spread: float) -> None:
@@ -44,19 +46,17 @@ class Parameters:
         spread = vs_spread * np.where(in_mantle, _MANTLE_SPREAD, 1)
         spread[self.solid < self._basement] *= _SEDIMENT_SPREAD
         correlation = _NEIGHBOUR_CORRELATION ** np.abs(self.solid[:, None] - self.solid)
-        covariance = np.pad(np.outer(spread, spread) * correlation, (0, 1))
-        covariance[:-1, :-1] *= in_mantle[:, None] == in_mantle
-        covariance[-1, -1] = moho_spread**2
-        self.root = np.linalg.cholesky(covariance)
-        self.names = [*(f"vs {layer}" for layer in self.solid), "moho"]
+        covariance = np.outer(spread, spread) * correlation * (in_mantle[:, None] == in_mantle)
+        self.root = block_diag(np.linalg.cholesky(covariance), _BASIN_SPREAD, moho_spread)
+        self.names = [*(f"vs {layer}" for layer in self.solid), "sediments", "crust"]
 
     def layers(self, values: np.ndarray) -> np.ndarray:
         """Rows of top, vp, vs and density."""
         table = self._start.copy()
-        table[1:3, self.solid] *= np.exp(values[:-1])
+        table[1:3, self.solid] *= np.exp(values[:-2])
         top = table[0]
-        crystalline = np.clip(top, top[self._basement], top[self.mantle]) - top[self._basement]
-        top += crystalline * np.expm1(values[-1])
+        edges = top[[self.solid[0], self._basement, self.mantle], None]
+        top += np.expm1(values[-2:]) @ (np.clip(top, edges[:-1], edges[1:]) - edges[:-1])
         return table
 
     def describe(self, values: np.ndarray) -> dict[str, np.ndarray]:

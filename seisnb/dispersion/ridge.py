@@ -2,18 +2,21 @@
 
 Peaks of neighbouring filters are linked only if they lie on the same hill, and the ridge is the
 strongest unbroken chain. Where the mode fades the ridge ends, however strong another mode is there.
+It also ends at a deep saddle, where one mode may be handing over to another that touches it.
 """
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy.signal import find_peaks
 
 from seisnb.dispersion.bank import STEP, Bank
 
 _FAINTEST = 0.05  # of a filter's highest peak
 _STEEPEST = 0.5  # d ln(time) / d ln(period), on top of the filters' own blur
 _BEND_COST = 0.5
+_SADDLE_DEPTH, _SADDLE_REACH = 0.3, 11  # in ln(amplitude), below the filters this far to each side
 
 
 class Peaks(NamedTuple):
@@ -63,6 +66,15 @@ def _follow(links: list[np.ndarray], number: int, peak: int, way: int) -> dict[i
     return chain
 
 
+def _between_saddles(chain: dict[int, int], peaks: list[Peaks]) -> list[dict[int, int]]:
+    numbers, reach = sorted(chain), _SADDLE_REACH
+    level = np.log([peaks[number].amplitude[chain[number]] for number in numbers])
+    depth = (level[: -2 * reach] + level[2 * reach :]) / 2 - level[reach:-reach]
+    saddles = find_peaks(depth, height=_SADDLE_DEPTH, distance=reach)[0] + reach
+    pieces = np.split(np.array(numbers, int), saddles)
+    return [{number: chain[number] for number in piece.tolist()} for piece in pieces]
+
+
 def track_ridge(
     bank: Bank, first: float, last: float, guides: Sequence[tuple[float, float]] = ()
 ) -> tuple[np.ndarray, Peaks]:
@@ -74,6 +86,7 @@ def track_ridge(
     scores, shorter = _best_chains(peaks, bank.resolution)
     end = int(np.argmax([score.max(initial=0) for score in scores]))
     ridge = _follow(shorter, end, int(scores[end].argmax()), -1) if scores[end].size else {}
+    ridge = max(_between_saddles(ridge, peaks)[::-1], key=len)
 
     pinned = {}
     for period, time in guides:
@@ -84,12 +97,11 @@ def track_ridge(
         longer = _best_chains(peaks[::-1], bank.resolution[::-1])[1][::-1]
         if any(ridge.get(number, peak) != peak for number, peak in pinned.items()):
             ridge = {}  # it followed another mode
-        claims = [
-            (abs(number - pin), number, peak)
-            for pin, start in pinned.items()
-            for links, way in ((shorter, -1), (longer, 1))
-            for number, peak in _follow(links, pin, start, way).items()
-        ]
+        claims = []
+        for pin, start in pinned.items():
+            chain = _follow(shorter, pin, start, -1) | _follow(longer, pin, start, 1)
+            own = next(piece for piece in _between_saddles(chain, peaks) if pin in piece)
+            claims += [(abs(number - pin), number, peak) for number, peak in own.items()]
         # The nearest guide has the last word.
         ridge |= {number: peak for _, number, peak in sorted(claims, reverse=True)}
     filters = np.array(sorted(ridge), int)

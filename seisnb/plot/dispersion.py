@@ -112,7 +112,7 @@ def dispersion_inversion(result: xr.Dataset, *, truth: LayeredModel | None = Non
 
     image = sharpness.imshow(result["resolution"], cmap="RdBu_r", vmin=-1, vmax=1)
     tops = result["top"].values[result["vs"].values > 0]
-    names = [*(f"Vs {top:.0f} km" for top in tops), "Moho"]
+    names = [*(f"Vs {top:.0f} km" for top in tops), "Sediments", "Crust"]
     sharpness.set_xticks(range(len(names)), names, rotation=90, fontsize=8)
     sharpness.set_yticks(range(len(names)), names, fontsize=8)
     sharpness.set(xlabel="True", ylabel="Estimated", title="Resolution")

@@ -21,7 +21,7 @@ def test_a_simulated_crust_is_recovered(simulated, crust, tmp_path):
     assert result["moho_interval"][0] < 46 < result["moho_interval"][1]
     assert result["vs_samples"].dims == ("sample", "layer")
     sharpness = np.diag(result["resolution"])
-    assert sharpness[2] > 0.6 > sharpness[-2]  # the upper crust, and the mantle below 90 km
+    assert sharpness[2] > 0.6 > sharpness[6]  # the upper crust, and the mantle below 90 km
     again = dispersion.predict_group_velocity(dispersion.layered_model(result), result["period"])
     np.testing.assert_allclose(again, result["predicted"][0], rtol=1e-4)
     sn.plot.dispersion_inversion(result, truth=crust).savefig(tmp_path / "inversion.png")
@@ -53,7 +53,7 @@ def test_intervals_hold_the_truth_at_about_their_rate():
     parameters, random = Parameters(CONTINENT, 0.04, 0.3), np.random.default_rng(0)
     periods, covered = np.geomspace(6, 50, 7), []
     for seed in range(25):
-        truth = parameters.describe(parameters.root @ random.standard_normal(8))
+        truth = parameters.describe(parameters.root @ random.standard_normal(9))
         model = sn.earth.LayeredModel(*(truth[n] for n in ("top", "vp", "vs", "density")))
         speeds = dispersion.predict_group_velocity(model, periods) + random.normal(0, 0.04, 7)
         curve = xr.Dataset({"group_velocity": speeds, "error": 0.04})

@@ -81,6 +81,19 @@ def test_the_ridge_ends_with_its_mode():
     assert found["status"].values.tolist() == ["no ridge"] * 2 + ["ok"] * 3
 
 
+def test_the_ridge_ends_where_an_overtone_takes_over():
+    """A buried fault starves the fundamental below 9 s, where an overtone touches it."""
+    model = sn.earth.LayeredModel(
+        [0, 5, 48], [5.6, 6.1, 7.7], [2.8, 3.5, 4.7], [2.5, 2.8, 3.3], qp=400, qs=[53, 219, 419]
+    )
+    tensor, wavelet = sn.earth.double_couple(135, 90, 0, 1e12), sn.earth.GaussianStep(0.85, 0)
+    source = sn.earth.Source(x=0, z=5, moment_tensor=tensor, wavelet=wavelet)
+    medium = model.to_grid(x=(-20, 600), z=(0, 100), spacing=1.1)
+    waves = sn.fd.simulate(medium, source, {"x": [577], "z": 0}, 300, progress=False)
+    found = measure(waves.sel(component="Z"), [4, 5, 6, 12, 16, 20]).isel(record=0)
+    assert found["status"].values.tolist() == ["no ridge"] * 3 + ["ok"] * 3
+
+
 def test_cleaning_removes_an_echo():
     waves = record(chirp(slow) + 0.7 * chirp(lambda p: slow(p) + 3.2 * p))
     plain, cleaned = (measure(waves, PERIODS, alpha=100, clean=c) for c in (False, True))

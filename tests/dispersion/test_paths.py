@@ -33,7 +33,8 @@ def test_dominance_starts_where_equal_packets_cross():
 
 def test_rayleigh_to_lg_of_two_sines():
     waves = record(3 * packet(200, 12.5, 1e6) + packet(200, 2.8, 1e6))
-    assert dispersion.rayleigh_to_lg(waves).item() == pytest.approx(3, rel=0.01)
+    bands = {"rayleigh_band": (0.05, 0.125), "lg_band": (0.25, 0.5)}
+    assert dispersion.rayleigh_to_lg(waves, **bands).item() == pytest.approx(3, rel=0.01)
     assert np.isnan(dispersion.rayleigh_to_lg(waves.sel(time=slice(0, 230))).item())
 
 
