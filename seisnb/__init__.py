@@ -17,10 +17,12 @@ if TYPE_CHECKING:
         earth,
         fd,
         inverse,
+        layered,
         location,
         plot,
         signal,
         slowness,
+        spreading,
     )
     from seisnb.data import open_waveforms, read_events, read_picks, read_stations
 
@@ -38,6 +40,7 @@ __all__ = [
     "earth",
     "fd",
     "inverse",
+    "layered",
     "location",
     "open_waveforms",
     "plot",
@@ -46,6 +49,7 @@ __all__ = [
     "read_stations",
     "signal",
     "slowness",
+    "spreading",
 ]
 
 

@@ -15,6 +15,7 @@ from seisnb.plot.measurements import hv_curve, travel_time_curves, window_spectr
 from seisnb.plot.media import medium_section, wave_snapshot
 from seisnb.plot.section import record_section
 from seisnb.plot.slowness import excitation_spectra, slowness_image
+from seisnb.plot.spreading import spreading_curves
 from seisnb.plot.style import mark_stand_in, subplots, use_style
 
 __all__ = [
@@ -41,6 +42,7 @@ __all__ = [
     "relocation_map",
     "relocation_summary",
     "slowness_image",
+    "spreading_curves",
     "subplots",
     "trade_offs",
     "travel_time_curves",
