@@ -8,7 +8,7 @@ from scipy import sparse, stats
 
 from seisnb.location.arrivals import Arrivals
 from seisnb.location.curve import NEAR, SharedTerms
-from seisnb.location.kernels import CAUCHY_WIDTH, CONVERGED, locate_all
+from seisnb.location.kernels import CAUCHY_WIDTH, CONVERGED, SINGULAR, locate_all
 from seisnb.signal.arrivals import MAD_TO_SIGMA
 
 _MOST_PASSES, _MOST_SHARPENINGS, _MOST_HALVINGS = 15, 8, 3
@@ -56,6 +56,8 @@ class JointFit:
             if not self.shared.sharpen(self.pick_error):
                 break
             self._settle()
+        if curve is None and self.freedom.sum() < 1:  # any place would fit, with its own curve
+            self.outcome[self.outcome == CONVERGED] = SINGULAR
         if curve is None and (self.outcome == CONVERGED).any():
             # The catalog's origin times are right on the whole; nothing else could say.
             self.shared.raise_curve(float(np.median(self.shifts[self.outcome == CONVERGED, 0])))

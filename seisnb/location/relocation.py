@@ -113,8 +113,9 @@ class Relocation:
             use_depth = bool(getattr(curve, "attrs", {}).get("use_depth", False))
         depths = events["depth"].fillna(events["depth"].dropna().median()).fillna(0).to_numpy()
         rules = Rules(damping, max_step, robust, pick_error)
+        delays = station_terms and len(self._names) > 1  # one event's are just its pick errors
         fits = {
-            deep: JointFit(Arrivals.of(first, depths * deep), rules, curve, station_terms)
+            deep: JointFit(Arrivals.of(first, depths * deep), rules, curve, delays)
             for deep in ({False, bool(depths.any())} if use_depth is None else [use_depth])
         }
         use_depth = min(fits, key=lambda deep: np.log(np.abs(fits[deep].residual) + 1e-3).mean())
@@ -140,7 +141,7 @@ class Relocation:
         a, events = fit.arrivals, self.events
         for outcome, status, reason in (
             (TOO_FAR, "step too long", f"a step exceeded {max_step:g} km; check the picks"),
-            (SINGULAR, "unconstrained", "the stations cannot fix a point"),
+            (SINGULAR, "unconstrained", "too few stations to fix a point, or else the curve"),
         ):
             events.loc[self._names[fit.outcome == outcome], ["status", "reason"]] = status, reason
         moved, (time, north, east) = fit.outcome == CONVERGED, fit.shifts.T

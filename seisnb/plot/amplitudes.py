@@ -40,7 +40,7 @@ def q_regression(table: Table, fit: xr.Dataset) -> Figure:
     quality.xaxis.set(
         major_formatter="{x:g}", minor_formatter="", major_locator=LogLocator(subs=(1, 2, 5))
     )
-    quality.legend()
+    quality.legend(loc="lower right")
     return figure
 
 

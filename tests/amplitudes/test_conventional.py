@@ -137,6 +137,7 @@ def test_italian_waveforms_give_a_standard_model_that_predicts_other_events(mirr
     table = amplitudes.s_wave_spectra(
         waves, picks, frequencies=[2, 4, 8, 12, 16, 20], stress_drop=3
     )
+    table = table.query("event != '12' or station != 'OX.PRED'")  # a hundred times too weak
     # These events lie close together, so site terms trade off against spreading unless bound.
     options = {
         "hinges": None,

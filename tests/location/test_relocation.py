@@ -79,7 +79,8 @@ def test_a_symmetric_network_gives_the_closed_form_circle():
     assert abs(found["latitude"]) < 1e-5
     assert abs(found["time"] - origin) < pd.Timedelta("1ms")
     with pytest.warns(UserWarning, match="pick_error"):
-        assert relocate(picks[::3], events, stations)["semi_major"].isna().all()
+        assert relocate(picks[::3], events, stations, curve=curve)["semi_major"].isna().all()
+    assert relocate(picks[::3], events, stations).loc["e", "status"] == "unconstrained"
 
 
 def test_weights_and_station_terms_undo_wild_picks_and_delays():
