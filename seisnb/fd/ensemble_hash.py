@@ -30,6 +30,7 @@ _LIBRARY_FOLDERS = (
     *map(Path, (sysconfig.get_path("stdlib"), site.getusersitepackages(), *site.getsitepackages())),
     _PACKAGE,
 )
+_WAVE_PACKAGES = ("earth", "fd", "layered")
 _LARGEST_FILE_READ = 2**28  # bytes; a larger one is known by its size and date
 
 
@@ -40,7 +41,7 @@ def fingerprint(value: Any) -> str:
 @cache
 def solver_fingerprint() -> str:
     """The version, and the code that makes media and waves, which a checkout may have edited."""
-    files = sorted(path for name in ("earth", "fd") for path in (_PACKAGE / name).glob("*.py"))
+    files = sorted(path for name in _WAVE_PACKAGES for path in (_PACKAGE / name).glob("*.py"))
     return fingerprint([seisnb.__version__, *(path.read_bytes() for path in files)])
 
 

@@ -15,6 +15,7 @@ from scipy.optimize import brentq
 
 from seisnb.fd import closure
 from seisnb.fd.sweep import TAP_LEVELS
+from seisnb.runtime.blas import serial_blas
 
 REACH = 4.0  # cells; deeper points are interpolated as anywhere else
 
@@ -94,7 +95,8 @@ def _waves(wavelength: float, ratio: float) -> Iterator[tuple[float, Wave]]:
 
 @cache
 def _samples() -> list[tuple[float, Wave]]:
-    return [wave for case in product(_WAVELENGTHS, _SPEED_RATIOS) for wave in _waves(*case)]
+    with serial_blas():
+        return [wave for case in product(_WAVELENGTHS, _SPEED_RATIOS) for wave in _waves(*case)]
 
 
 @cache

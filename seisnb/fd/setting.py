@@ -153,6 +153,13 @@ def _relaxation(
     reference = float(medium.attrs.get("reference_frequency", 1.0))
     exponent = float(medium.attrs.get("q_exponent", 0.0))
     check_q_law(reference, exponent)
+    if found.shear_share.max() > 1.05:
+        worst = int(found.shear_share.argmax())
+        warn(
+            f"At z = {found.z[worst]:g} km, qp is {found.shear_share[worst]:.3g} times the most "
+            "that qs allows, 0.75 (vp/vs)² qs, so the bulk Q is negative. The run uses it as "
+            "given; lower qp to make the medium physical."
+        )
     low, high = map(float, options.q_band or (max_frequency / 100, max_frequency))
     relaxation = fit_relaxation(
         options.q_scheme, dimensions, (low, high), found.max_loss, reference, exponent

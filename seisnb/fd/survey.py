@@ -12,7 +12,7 @@ from seisnb.earth.medium import describe_material, grid_dims, impossible_values
 
 _SLAB_CELLS = 2**18
 _LOWEST_Q = 5.0
-_PROFILES = 6
+_PROFILES = 7
 
 
 def slabs(columns: range, cells_per_column: int) -> list[range]:
@@ -72,6 +72,7 @@ class Survey:
     slowest: float
     max_loss: float
     side_contrast: float  # the greatest S speed on the sides over the least
+    shear_share: np.ndarray  # of a P wave's loss; over 1, the bulk modulus must add energy
 
 
 def survey(medium: xr.Dataset, arrays: dict[str, Any]) -> Survey:
@@ -95,7 +96,7 @@ def survey(medium: xr.Dataset, arrays: dict[str, Any]) -> Survey:
             [extremes_of(x[p], y, *(a[p] for a in arrays.values())) for p in parts]
         )
     profiles = extremes.max(axis=(0, 1)).reshape(_PROFILES, -1)
-    fastest, slowness, p_loss, s_loss, side_speed, side_slowness = profiles
+    fastest, slowness, p_loss, s_loss, side_speed, side_slowness, shear_share = profiles
     max_loss = float(max(p_loss.max(), s_loss.max()))
     if max_loss > 1 / _LOWEST_Q:
         raise ValueError(
@@ -103,7 +104,7 @@ def survey(medium: xr.Dataset, arrays: dict[str, Any]) -> Survey:
             "more. If qp and qs hold 1/Q, invert them."
         )
     contrast = float(side_speed.max() * side_slowness.max())
-    return Survey(z, fastest, p_loss, float(1 / slowness.max()), max_loss, contrast)
+    return Survey(z, fastest, p_loss, float(1 / slowness.max()), max_loss, contrast, shear_share)
 
 
 def _extremes(
@@ -128,7 +129,10 @@ def _extremes(
     profiles[0], profiles[1] = vp.max(across_all), 1 / np.where(vs > 0, vs, vp).min(across_all)
     if "qp" in properties:
         profiles[2] = 1 / properties["qp"].min(across_all)
-        profiles[3] = 1 / np.where(vs > 0, properties["qs"], np.inf).min(across_all)
+        qs = np.where(vs > 0, properties["qs"], np.inf)
+        profiles[3] = 1 / qs.min(across_all)
+        ratio = np.minimum(properties["qp"], 1e9) / qs
+        profiles[6] = 4 / 3 * ((vs / vp) ** 2 * ratio).max(across_all)
     sides = vs[(np.isin(x, ends[0]) | np.isin(y, ends[1]))[..., 0]]
     if sides.size:
         profiles[4], profiles[5] = sides.max(axis=0), 1 / np.maximum(sides.min(axis=0), 1e-9)

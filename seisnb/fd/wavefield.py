@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from seisnb.earth import Source
-from seisnb.fd.cluster import current_client
+from seisnb.fd.cluster import current_client, current_worker
 from seisnb.fd.driver import check_threads, run_plan
 from seisnb.fd.forcing import source_list
 from seisnb.fd.frames import Frames, plan_frames
@@ -88,7 +88,7 @@ def simulate_wavefield(
             arrays,
             sinks,
             threads=threads,
-            progress=progress,
+            progress=progress and current_worker() is None,
             client=client,
             cancelled=cancelled,
         )

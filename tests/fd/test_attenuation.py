@@ -46,6 +46,14 @@ def test_a_point_source_matches_the_anelastic_closed_form(exponent):
     assert misfit(elastic, true) > 0.2
 
 
+def test_a_negative_bulk_q_warns():
+    model = LayeredModel([0, 2], 6.0, 3.0, 2.7, qp=[300, 600], qs=100)
+    medium = model.to_grid(x=(0, 5), z=(0, 3), spacing=0.2)
+    source = Source(x=1, z=1, force=(0, 0, 1), wavelet=Ricker(1, 1.4))
+    with pytest.warns(UserWarning, match="qp is 2 times.*bulk Q is negative"):
+        sn.fd.estimate(medium, source, 1)
+
+
 def test_attenuation_adds_six_memory_variables_in_3d():
     assert len(Layout(3, mechanisms=1).groups[2]) == 6
 
