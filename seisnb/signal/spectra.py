@@ -46,7 +46,8 @@ def measure_spectra(
     with np.errstate(divide="ignore", invalid="ignore"):
         snr = amplitude / noise
     given = waves.attrs.get("units", "")
-    units = {"units": {"m/s": "m", "m/s²": "m/s", "m/s^2": "m/s"}.get(given, f"{given} s".strip())}
+    integrated = {"m/s": "m", **dict.fromkeys(["m/s**2", "m/s²", "m/s^2"], "m/s")}
+    units = {"units": integrated.get(given, f"{given} s".strip())}
     return xr.Dataset(
         {
             "amplitude": (_DIMS, amplitude, units),
