@@ -100,7 +100,10 @@ def _stack(
     traces = np.moveaxis(values.astype(np.float32, copy=False), -1 - len(delays), 0)
     margin = sum(np.abs(delay).max() for delay in delays) + _RINGING_SAMPLES * interval
     length = padded_length(len(traces), interval, margin)
-    spectra = fft.rfft(traces, length, axis=0)
+    # `steer` reads each point's traces together, so they are made to lie together.
+    last, second = range(-len(delays), 0), range(1, 1 + len(delays))
+    spectra = np.moveaxis(fft.rfft(np.moveaxis(traces, last, second), length, axis=0), second, last)
     stacks = steer_grid(spectra, fft.rfftfreq(length, interval), delays, weights)
-    stacked = np.moveaxis(fft.irfft(stacks, length, axis=0)[: len(traces)], 0, -1)
+    # Transposed, the transform reads neighbouring traces together and writes each in one run.
+    stacked = np.moveaxis(fft.irfft(stacks.T, length)[..., : len(traces)].T, 0, -1)
     return stacked.reshape(*values.shape[: -1 - len(delays)], *shape, len(traces))
