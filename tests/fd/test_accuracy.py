@@ -86,6 +86,7 @@ def test_an_interface_between_nodes_keeps_its_depth():
     assert misfit(reflection(3.15, 0.025), true) > 0.02  # so rounding to a node would show
 
 
+@pytest.mark.filterwarnings("ignore:.*bulk Q")  # Vp/Vs is random
 @pytest.mark.parametrize("lossy_hill", [False, True])
 def test_reciprocity_holds_in_a_random_medium(lossy_hill):
     model = ROCK.replace(qp=60, qs=30) if lossy_hill else ROCK

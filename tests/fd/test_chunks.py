@@ -18,7 +18,7 @@ RECEIVERS = {"x": [0.3, 4.0, 7.9], "y": [1, 3.03, 4.4], "depth": [0, 1.5, 0]}
 
 
 def rough(dimensions, lossy_hill=False):
-    model = MODEL.replace(qp=80, qs=40) if lossy_hill else MODEL
+    model = MODEL.replace(qp=70, qs=40) if lossy_hill else MODEL
     across = {"y": (0, 5)} if dimensions == 3 else {}
     medium = model.to_grid(x=(0, 8 if across else 60), z=(0, 4), spacing=0.2, **across)
     medium["vs"] = medium.vs * np.random.default_rng(0).uniform(0.95, 1.05, medium.vs.shape)

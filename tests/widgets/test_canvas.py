@@ -89,7 +89,7 @@ def test_clicks_keys_and_drags_reach_the_kernel_in_data_units(notebook):
         (70, 90, ["marker", 90, 90]),
     ]:
         notebook.drag("a", start, end)
-        assert notebook.evaluate("events[-1]") == pytest.approx([*moved, True], abs=0.3)
+        assert notebook.evaluate("events[-1][:4]") == pytest.approx([*moved, True], abs=0.3)
 
 
 def test_linked_panels_pan_and_zoom_without_the_kernel(notebook):
