@@ -101,7 +101,7 @@ def run_and_measure(path: Path, size: str, out: Path) -> tuple[Path, str]:
         watch = Watch(Path(scratch) / "status")
         environment[STATUS_VARIABLE] = str(watch.status)
         failure = _execute(notebook, folder, environment, watch)
-    cost = f"{watch.elapsed:.0f} s and {watch.peak_memory / 1e9:.2f} GB"
+    cost = watch.cost
     footer = f"seisnb {seisnb.__version__}, {size} size, run in {cost}."
     (folder / "claims.json").unlink(missing_ok=True)
     _write(folder / "report.html", render(notebook, path.stem, footer))

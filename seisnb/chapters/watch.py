@@ -1,4 +1,4 @@
-"""Following a running chapter: its cell, the progress bar in its kernel, and its memory."""
+"""Following a running chapter: its cell, the progress bar in its kernel, and its cost."""
 
 import contextlib
 import os
@@ -20,11 +20,16 @@ class Watch:
 
     def __init__(self, status: Path) -> None:
         self.status, self.place, self.peak_memory = status, "starting", 0
-        self._start = time.monotonic()
+        self._start, self._cpu_time = time.monotonic(), 0.0
 
     @property
     def elapsed(self) -> float:
         return time.monotonic() - self._start
+
+    @property
+    def cost(self) -> str:
+        memory = self.peak_memory / 1e9
+        return f"{self.elapsed:.0f} s ({self._cpu_time:.0f} s of CPU) and {memory:.2f} GB"
 
     def line(self) -> str:
         inner = ""
@@ -50,6 +55,7 @@ class Watch:
         while not done.wait(_TICK):
             with contextlib.suppress(psutil.Error):
                 self.peak_memory = max(self.peak_memory, kernel.memory_info().rss)
+                self._cpu_time = sum(kernel.cpu_times()[:4])  # with its finished children's
             if redraw:
                 print(f"\r{self.line():{width}.{width}}", end="", file=sys.stderr, flush=True)
             elif shown and self.elapsed >= logged + _LOG_EVERY:
