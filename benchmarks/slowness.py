@@ -26,7 +26,8 @@ wavelet = sn.earth.GaussianStep(0.078, 0.44)
 source = sn.earth.Source(x=0, z=0.5, moment_tensor=1e12 * np.eye(3), wavelet=wavelet)
 region = sn.fd.Region(quantities=("divergence", "curl"), spacing=0.2, sampling_rate=12.5)
 field = sn.fd.simulate_wavefield(medium, source, region, 10, progress=False)
-SlownessExplorer(field, medium, band=(2, 5), mantle_speed=4.57, x=(17, 23), z=(2, 8), time=(5, 6))
+array = {"x": (17, 23), "z": (2, 8), "time": (5, 6)}
+SlownessExplorer(field, medium, band=(2, 5), mantle_velocity=4.57, **array)
 """
 
 

@@ -34,7 +34,7 @@ class Display:
 
     def filtered(self, waves: xr.DataArray) -> xr.DataArray:
         # Causal, because a zero-phase filter would move energy ahead of the onset.
-        return waves if self.band is None else bandpass(waves, *self.band, zero_phase=False)
+        return waves if self.band is None else bandpass(waves, self.band, zero_phase=False)
 
 
 class PickerView:

@@ -27,7 +27,7 @@ _WAVELENGTHS = 4  # of S, in the first array
 class SlownessExplorer(ipywidgets.VBox):
     """Run `seisnb.slowness.decompose` on any part of a 2-D wavefield's divergence and curl.
 
-    ``band`` is in Hz, and ``mantle_speed`` (km/s) is the S speed that sets the limit of trapping.
+    ``band`` is in Hz, and ``mantle_velocity`` (km/s) is the S velocity that limits trapping.
     ``x`` and ``z`` (km) are the array's first extent, and ``time`` (s) the first window; each is
     ``(start, end)``.
     """
@@ -38,7 +38,7 @@ class SlownessExplorer(ipywidgets.VBox):
         medium: xr.Dataset,
         *,
         band: Range,
-        mantle_speed: float,
+        mantle_velocity: float,
         x: Range | None = None,
         z: Range | None = None,
         time: Range | None = None,
@@ -48,15 +48,15 @@ class SlownessExplorer(ipywidgets.VBox):
                 "The explorer needs a 2-D wavefield, recorded with "
                 'Region(quantities=("divergence", "curl")).'
             )
-        if not 1 < mantle_speed < 20:
-            raise ValueError(f"mantle_speed is in km/s, such as 4.57, not {mantle_speed}.")
+        if not 1 < mantle_velocity < 20:
+            raise ValueError(f"mantle_velocity is in km/s, such as 4.57, not {mantle_velocity}.")
         check_simulated(wavefield)
         self._nodes = stacked_points(wavefield, ("x", "z")) | {"time": wavefield["time"].values}
         super().__init__()
         self._field, self._medium = wavefield[["divergence", "curl_y"]], medium
         self._rock = rock_at(wavefield, medium)
         self._backdrop = planes.backdrop(planes.cut_plane(self._field.isel(time=0), {}), medium)
-        self._limit = 1 / mantle_speed
+        self._limit = 1 / mantle_velocity
         self._band: Sequence[float] = band
         vs = self._rock["vs"].values
         self._slowest = 1.3 / float(vs[vs > 0].min())

@@ -22,14 +22,14 @@ def lg_window(
 
 
 def twice_s_window(
-    waves: xr.DataArray, *, vs: float = 3.5, duration: float = 30.0
+    waves: xr.DataArray, *, velocity: float = 3.5, duration: float = 30.0
 ) -> tuple[np.ndarray, np.ndarray]:
     """Start and end (s after origin) of each local coda, which starts at twice the S time.
 
-    S travels straight from the hypocentre at ``vs`` (km/s). An unknown depth counts as zero.
+    S travels straight from the hypocentre at ``velocity`` (km/s). An unknown depth counts as zero.
     """
     depth = np.nan_to_num(record_column(with_all_dims(waves), "event_depth", 0))
-    start = 2 * np.hypot(_distance(waves), depth) / _positive("vs", vs)
+    start = 2 * np.hypot(_distance(waves), depth) / _positive("velocity", velocity)
     return start, start + _positive("duration", duration)
 
 

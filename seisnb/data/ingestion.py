@@ -24,35 +24,35 @@ from seisnb.data.store import COORDINATES, Store, is_store
 _FILE_FAULTS = ("empty file", "not waveforms", "too large", "unreadable")
 
 
-def ingest(source: Any, out: str | Path, **options: Unpack[ArchiveOptions]) -> Archive:
-    """Write an archive's corrected waveforms to the Zarr store ``out``, and open that.
+def ingest(source: Any, store: str | Path, **options: Unpack[ArchiveOptions]) -> Archive:
+    """Write an archive's corrected waveforms to the Zarr store ``store``, and open that.
 
     ``source`` and the options are those of `open_waveforms`. Running it again resumes an
     interrupted run, and otherwise adds only records that are new or whose files or metadata have
     changed. Records stay in the store when their files leave the archive.
     """
-    asked, path = Options.checked(options), Path(out).expanduser().absolute()
+    asked, path = Options.checked(options), Path(store).expanduser().absolute()
     if is_store(source):
         raise ValueError(f"{source} is a store already. Open it with open_waveforms.")
     plan, remarks, _ = plan_archive(source, asked)
     with _alone(path):
-        store = Store.for_writing(path)
-        if store.attrs["records"]:
-            plan, cut = _fit_to_store(plan, asked, store)
+        target = Store.for_writing(path)
+        if target.attrs["records"]:
+            plan, cut = _fit_to_store(plan, asked, target)
             remarks.single += cut
         else:
-            store.update(complete=False, settings=_settings(plan))
-            store.create_arrays(plan.time, plan.components, UNITS[str(plan.options.output)])
+            target.update(complete=False, settings=_settings(plan))
+            target.create_arrays(plan.time, plan.components, UNITS[str(plan.options.output)])
         marks = _fingerprints(plan)
-        rows, pending = _assign_rows(plan, marks, store)
+        rows, pending = _assign_rows(plan, marks, target)
         if pending.size:
-            store.update(complete=False)
-            store.reserve(rows[pending], {n: plan.records[n][pending] for n in COORDINATES})
+            target.update(complete=False)
+            target.reserve(rows[pending], {n: plan.records[n][pending] for n in COORDINATES})
         for block, samples, found in read_blocks(plan, pending.tolist(), "Ingesting"):
-            store.write(rows[list(block)], samples, found, marks[list(block)])
+            target.write(rows[list(block)], samples, found, marks[list(block)])
         current = list(remarks)
-        store.finish([*current, *_still_true(store.file_remarks(), plan, asked)])
-        current += store.sample_remarks(rows[pending])
+        target.finish([*current, *_still_true(target.file_remarks(), plan, asked)])
+        current += target.sample_remarks(rows[pending])
     if text := doubts(
         Counter((r.action, r.cause) for r in current),
         plan.options.output == "counts" != asked.output,

@@ -101,7 +101,7 @@ def rayleigh_to_lg(
         first, last = distance / max(speeds), distance / min(speeds)
         inside = (times >= first) & (times <= last)
         covered = ((times[:, :1] <= first) & (times[:, -1:] >= last))[:, 0] & inside.any(axis=1)
-        energy = np.sum(bandpass(traces, *band).values.astype(float) ** 2, axis=1, where=inside)
+        energy = np.sum(bandpass(traces, band).values.astype(float) ** 2, axis=1, where=inside)
         levels.append(np.sqrt(energy / np.where(covered, inside.sum(axis=1), np.nan)))
     return _by_record(levels[0] / levels[1], waves, "1")
 
@@ -129,7 +129,7 @@ def compare_envelopes(
     time = np.arange(distance / max(velocities), distance / min(velocities), step)
     curves = np.empty((2, 2, time.size))
     for number, trace in enumerate(traces):
-        passed = bandpass(trace, 1 / max(periods), 1 / min(periods)).values[0]
+        passed = bandpass(trace, (1 / max(periods), 1 / min(periods))).values[0]
         for kind, values in enumerate((passed, envelope_of(passed))):
             curves[kind, number] = np.interp(time, _times(trace)[0], values, np.nan, np.nan)
     shared = np.isfinite(curves).all(axis=(0, 1))

@@ -12,12 +12,12 @@ from seisnb.data.tables.cells import read_text
 from seisnb.data.tables.reader import existing_file
 
 
-def read_faults(path: str | os.PathLike[str]) -> list[np.ndarray]:
+def read_faults(source: str | os.PathLike[str]) -> list[np.ndarray]:
     """Lines of (longitude, latitude) from GeoJSON, a shapefile in degrees, or GMT text.
 
     GMT text has a longitude and a latitude on each line, and ``>`` or a blank line between traces.
     """
-    file = existing_file(path, "faults")
+    file = existing_file(source, "faults")
     if file.suffix.lower() == ".shp":
         import shapefile
 

@@ -76,7 +76,7 @@ def _measure(
         reachable = high < columns["nyquist"]
         if not reachable.any():
             continue
-        filtered = bandpass(block, low, high).values if bands else samples
+        filtered = bandpass(block, (low, high)).values if bands else samples
         for (record, group, phase), span, reason in spans:
             at = record, group, phase, band
             if not reachable[record]:

@@ -12,19 +12,21 @@ _SETTLING_CYCLES = 6
 
 def bandpass(
     waves: xr.DataArray,
-    low: float | None,
-    high: float | None,
+    band: tuple[float | None, float | None],
     *,
     order: int = 4,
     zero_phase: bool = True,
 ) -> xr.DataArray:
-    """Filter waveforms between the corners ``low`` and ``high`` (Hz). Lazy input stays lazy.
+    """Filter waveforms to ``band``, the corners (low, high) in Hz. Lazy input stays lazy.
 
     A corner of None makes a low-pass or a high-pass. The zero-phase filter runs forwards and
     backwards, so it halves the amplitude at a corner and leaks ahead of an onset; pick on the
     causal one. Missing samples stay NaN. A record whose own Nyquist frequency is at or below
-    ``low`` becomes NaN.
+    the low corner becomes NaN.
     """
+    if np.shape(band) != (2,):
+        raise ValueError(f"band is two corners in Hz, such as (1, 5) or (None, 5), not {band!r}.")
+    low, high = band
     rate = 1 / sample_interval(waves)
     sections = butterworth(rate, low, high, order)
     slowest = min(low or np.inf, (high or np.inf) - (low or 0))

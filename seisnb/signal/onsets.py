@@ -58,7 +58,7 @@ def causal_band(waves: xr.DataArray, band: Band) -> xr.DataArray:
     """Filter without leaking ahead of an onset."""
     if band[0] is None and band[1] is None:
         return waves
-    return bandpass(waves, *band, order=2, zero_phase=False)
+    return bandpass(waves, band, order=2, zero_phase=False)
 
 
 def _pick(interval: float, min_snr: float, samples: np.ndarray, columns: Columns) -> Columns:

@@ -53,19 +53,23 @@ def integrate(
     return total.rename(name).drop_attrs(deep=False).assign_attrs({"units": units} if units else {})
 
 
-def split_trapped(values: xr.DataArray, mantle_speed: float) -> xr.DataArray:
+def split_trapped(values: xr.DataArray, mantle_velocity: float) -> xr.DataArray:
     """Add the dimension ``fate``: "trapped" in the crust, or "leaking" into the mantle.
 
-    A wave is trapped if its horizontal slowness exceeds 1 / ``mantle_speed``, the S speed (km/s)
+    A wave is trapped if its horizontal slowness exceeds 1 / ``mantle_velocity``, the S speed (km/s)
     below the Moho.
     """
-    if not 1 < mantle_speed < 20:
-        raise ValueError(f"mantle_speed is an S speed in km/s, such as 4.57, not {mantle_speed}.")
+    if not 1 < mantle_velocity < 20:
+        raise ValueError(
+            f"mantle_velocity is an S speed in km/s, such as 4.57, not {mantle_velocity}."
+        )
     if not isinstance(values, xr.DataArray) or "slowness_x_start" not in values.coords:
         raise ValueError("split_trapped needs a variable from decompose that still has slowness_x.")
     slowness = np.hypot(values["slowness_x"], values.coords.get("slowness_y", 0))
     width = values["slowness_x_end"] - values["slowness_x_start"]
-    trapped = ((slowness - 1 / mantle_speed) / width + 0.5).clip(0, 1).variable.astype(np.float32)
+    trapped = (
+        ((slowness - 1 / mantle_velocity) / width + 0.5).clip(0, 1).variable.astype(np.float32)
+    )
     shares = xr.Variable.concat([trapped, 1 - trapped], "fate")
     split = (values * shares).assign_coords(fate=["trapped", "leaking"])
     return split.transpose("fate", ...).assign_attrs(values.attrs)

@@ -1,8 +1,8 @@
 """The geometric spreading of Pn and Sn: simulated, measured, fitted and removed."""
 
-from seisnb.spreading.amplitudes import measure_amplitudes, measure_spreading
+from seisnb.spreading.amplitudes import measure_head_wave, measure_spreading
 from seisnb.spreading.laws import SpreadingLaw, apparent_q, fit_power_law, fit_yang
-from seisnb.spreading.models import basic_model, basic_section, travel_time
+from seisnb.spreading.models import basic_model, basic_section, predict_travel_time
 from seisnb.spreading.reflectivity import compute_spreading, simulate_basic_model
 from seisnb.spreading.sections import simulate_section
 
@@ -14,9 +14,9 @@ __all__ = [
     "compute_spreading",
     "fit_power_law",
     "fit_yang",
-    "measure_amplitudes",
+    "measure_head_wave",
     "measure_spreading",
+    "predict_travel_time",
     "simulate_basic_model",
     "simulate_section",
-    "travel_time",
 ]

@@ -10,7 +10,7 @@ from scipy import fft
 
 from seisnb.layered.sphere import unflattening
 from seisnb.spreading.experiment import source_spectrum
-from seisnb.spreading.models import SOURCE_DEPTH, phase_named, travel_time
+from seisnb.spreading.models import SOURCE_DEPTH, phase_named, predict_travel_time
 from seisnb.spreading.windows import ONSET_LENGTH, WINDOWS, fixed_window, velocity_window
 
 _HALF_BAND = np.sqrt(2)
@@ -19,7 +19,7 @@ _ONSET_SHARE, _SEARCH_LEAD = 0.05, 4.0  # of the fixed window's peak; s before t
 _GAP, _ALIASED = "the window is not wholly recorded", "the band passes the Nyquist frequency"
 
 
-def measure_amplitudes(
+def measure_head_wave(
     waves: xr.DataArray,
     frequencies: ArrayLike,
     *,
@@ -41,30 +41,30 @@ def measure_amplitudes(
 
 
 def measure_spreading(
-    records: xr.DataArray, frequencies: ArrayLike | None = None, *, gradient: float = 0.0
+    waves: xr.DataArray, frequencies: ArrayLike | None = None, *, gradient: float = 0.0
 ) -> xr.DataArray:
     """Spreading (1/km) over window, frequency and distance; in an unbounded solid it would be 1/r.
 
-    ``records`` come from `simulate_section` or `simulate_basic_model`, or an ensemble of them. The
+    ``waves`` come from `simulate_section` or `simulate_basic_model`, or an ensemble of them. The
     source's spectrum is divided out. A line source's records become a point source's in a sphere:
     they are multiplied by ``sqrt(f / (v x))``, and by ``sqrt(D / sin D)`` at an angle D.
     """
-    if not {"phase", "dominant_frequency", "source"} <= set(records.attrs):
+    if not {"phase", "dominant_frequency", "source"} <= set(waves.attrs):
         raise ValueError(
             "measure_spreading needs the known source of simulate_section or simulate_basic_model. "
-            "For other records, use measure_amplitudes."
+            "For other records, use measure_head_wave."
         )
-    phase, dominant = records.attrs["phase"], records.attrs["dominant_frequency"]
-    is_line = records.attrs["source"] == "line"
+    phase, dominant = waves.attrs["phase"], waves.attrs["dominant_frequency"]
+    is_line = waves.attrs["source"] == "line"
 
     def divisor(f: np.ndarray) -> np.ndarray:
         return source_spectrum(phase, dominant, f) / (np.sqrt(f) if is_line else 1)
 
     bands = dominant if frequencies is None else frequencies
-    trace = records.isel(component=0, drop=True).compute()
+    trace = waves.isel(component=0, drop=True).compute()
     spreading = _measure(trace, bands, phase, gradient, None, divisor)["amplitude"]
     if is_line:
-        x = records["distance"].values
+        x = waves["distance"].values
         factor = unflattening(x) / (1e3 * np.sqrt(phase_named(phase).mantle * x))
         spreading = spreading * xr.DataArray(factor, dims="record")
     spreading = spreading.swap_dims(record="distance").reset_coords(drop=True)
@@ -88,7 +88,7 @@ def _measure(
     distance, time = waves["distance"], waves["time"].values
     if onset is None:
         depth = waves.coords.get("event_depth", xr.DataArray(SOURCE_DEPTH)).fillna(SOURCE_DEPTH)
-        arrival = travel_time(distance, phase=phase, gradient=gradient, depth=depth)
+        arrival = predict_travel_time(distance, phase=phase, gradient=gradient, depth=depth)
     elif np.shape(onset) in ((), distance.shape):
         arrival = distance.copy(data=np.broadcast_to(np.array(onset, float), distance.shape))
     else:
@@ -97,7 +97,7 @@ def _measure(
 
     def one(trace: np.ndarray, x: float, at: float, shift: float) -> tuple[Any, ...]:
         edges = np.array([fixed_window(x, phase), velocity_window(x, phase), (0, 0)])
-        edges += at - travel_time(x, phase=phase)
+        edges += at - predict_travel_time(x, phase=phase)
         first = at if onset is not None else _first_motion(trace, time + shift, edges[0])
         edges[2] = first - _TAPER + np.array([0, ONSET_LENGTH])
         found = [_window(trace, time, a, b, bands, divisor) for a, b in edges - shift]

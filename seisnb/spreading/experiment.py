@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from seisnb.earth import Ricker, Source, double_couple
-from seisnb.spreading.models import CRUST_DENSITY, SOURCE_DEPTH, phase_named, travel_time
+from seisnb.spreading.models import CRUST_DENSITY, SOURCE_DEPTH, phase_named, predict_travel_time
 from seisnb.spreading.windows import fixed_window, velocity_window
 
 MOMENT = 1e15  # N m, or N m per metre of a line source
@@ -46,7 +46,7 @@ def record_span(
     distances: np.ndarray, phase: str, gradient: float
 ) -> tuple[np.ndarray, np.ndarray]:
     """The first and last times (s) that any window needs."""
-    delay = travel_time(distances, phase=phase, gradient=gradient)
-    delay = delay - travel_time(distances, phase=phase)
+    delay = predict_travel_time(distances, phase=phase, gradient=gradient)
+    delay = delay - predict_travel_time(distances, phase=phase)
     edges = np.array([*fixed_window(distances, phase), *velocity_window(distances, phase)]) + delay
     return edges.min(axis=0) - _LEAD, edges.max(axis=0) + _TAIL

@@ -131,5 +131,5 @@ def _check_curves(curves: xr.DataArray) -> None:
     if not (isinstance(curves, xr.DataArray) and {"distance", "frequency"} <= set(curves.coords)):
         raise ValueError(
             "Give a DataArray with distance (km) and frequency (Hz) among its coordinates, such as "
-            'the result of compute_spreading, or the "amplitude" of measure_amplitudes.'
+            'the result of compute_spreading, or the "amplitude" of measure_head_wave.'
         )

@@ -86,7 +86,7 @@ def flat_lid(phase: Phase, gradient: float) -> tuple[float, float]:
     return phase.mantle / shrinking, relative_gradient(gradient) * shrinking + 1 / EARTH_RADIUS
 
 
-def travel_time(
+def predict_travel_time(
     distance: ArrayLike | xr.DataArray,
     *,
     phase: str = "Pn",

@@ -19,8 +19,8 @@ def test_agrees_with_obspy(low, high, zero_phase):
     samples = np.random.default_rng(0).normal(size=TIME.size) + 5
     name = "bandpass" if low and high else "highpass" if low else "lowpass"
     corners = [corner for corner in (low, high) if corner]
-    expected = getattr(obspy_filter, name)(samples, *corners, RATE, zerophase=zero_phase)
-    filtered = bandpass(waves_of([samples]), low, high, zero_phase=zero_phase)
+    expected = getattr(obspy_filter, name)(samples, corners, RATE, zerophase=zero_phase)
+    filtered = bandpass(waves_of([samples]), (low, high), zero_phase=zero_phase)
     np.testing.assert_allclose(filtered[0, 0, 500:-500], expected[500:-500], atol=1e-5)
     assert filtered.dtype == np.float32
     assert filtered.attrs["units"] == "m/s"
@@ -29,18 +29,18 @@ def test_agrees_with_obspy(low, high, zero_phase):
 def test_a_gap_stays_a_gap_and_does_not_ring():
     samples = 1000 * np.sin(0.3 * TIME) + np.sin(2 * np.pi * 3 * TIME)
     samples[2000:2300] = np.nan
-    filtered = bandpass(waves_of([samples]).chunk(time=1000), 2, 5)
+    filtered = bandpass(waves_of([samples]).chunk(time=1000), (2, 5))
     assert filtered.chunks is not None
     np.testing.assert_array_equal(np.isnan(filtered[0, 0]), np.isnan(samples))
     assert np.nanmax(np.abs(filtered)) < 1.3
 
 
 def test_a_band_above_a_records_own_nyquist_is_missing():
-    filtered = bandpass(waves_of(np.ones((2, TIME.size)), sampling_rate=[50, 10]), 6, 12)
+    filtered = bandpass(waves_of(np.ones((2, TIME.size)), sampling_rate=[50, 10]), (6, 12))
     assert filtered.isnull().all("time").values.ravel().tolist() == [False, True]
 
 
 @pytest.mark.parametrize("corners", [(5, 1), (1, 25), (None, None), (0, 2), (np.nan, 2)])
 def test_impossible_corners_are_refused(corners):
     with pytest.raises(ValueError, match="0 < low < high < 25 Hz"):
-        bandpass(waves_of([TIME]), *corners)
+        bandpass(waves_of([TIME]), corners)

@@ -16,33 +16,33 @@ def spikes(delays):
     """Unit impulses after Pn, whose spectra are flat."""
     time, values = np.arange(0, 220, 0.05), np.zeros((3, 1, 4400))
     for delay in delays:
-        values[range(3), 0, time.searchsorted(spreading.travel_time(X) + delay)] = 20
+        values[range(3), 0, time.searchsorted(spreading.predict_travel_time(X) + delay)] = 20
     return make_waveforms(values, time, ["Z"], {"distance": X}, "m/s")
 
 
 def test_each_window_has_the_studys_length_and_sees_what_is_in_it():
-    found = spreading.measure_amplitudes(spikes([0.5]), [1, 4]).squeeze()
+    found = spreading.measure_head_wave(spikes([0.5]), [1, 4]).squeeze()
     np.testing.assert_allclose(found.amplitude, 1, rtol=1e-6)
     lengths = np.column_stack([9 + 0 * X, X / 7.6 - X / 8.2, 3 + 0 * X])
     np.testing.assert_allclose(found.end - found.start, lengths)
     np.testing.assert_allclose(found.rms, np.sqrt(20 / lengths), rtol=0.02)
-    later = spreading.measure_amplitudes(spikes([0.5, 4.5]), 4).amplitude.squeeze()[-1]
+    later = spreading.measure_head_wave(spikes([0.5, 4.5]), 4).amplitude.squeeze()[-1]
     np.testing.assert_allclose(later, [np.sqrt(2), np.sqrt(2), 1], rtol=0.02)
 
 
 def test_picks_move_all_three_windows():
-    picks = spreading.travel_time(X) + 12
-    found = spreading.measure_amplitudes(spikes([12.5]), 2, onset=picks)
+    picks = spreading.predict_travel_time(X) + 12
+    found = spreading.measure_head_wave(spikes([12.5]), 2, onset=picks)
     np.testing.assert_allclose(found.amplitude, 1, rtol=1e-6)
-    missing = spreading.measure_amplitudes(spikes([12.5]), 2, onset=[picks[0], np.nan, picks[2]])
+    missing = spreading.measure_head_wave(spikes([12.5]), 2, onset=[picks[0], np.nan, picks[2]])
     assert missing.amplitude.isnull().all(["component", "window", "frequency"]).values[1]
 
 
 def test_gaps_and_bands_past_nyquist_are_nan_with_a_reason():
     waves = spikes([0.5])
-    waves[2, 0, waves.time.searchsorted(spreading.travel_time(1400) + 8)] = np.nan
+    waves[2, 0, waves.time.searchsorted(spreading.predict_travel_time(1400) + 8)] = np.nan
     waves["sampling_rate"] = ("record", [5, 20, 20])
-    found = spreading.measure_amplitudes(waves.chunk(record=2), [1, 4]).compute().squeeze()
+    found = spreading.measure_head_wave(waves.chunk(record=2), [1, 4]).compute().squeeze()
     assert (found.amplitude.isnull() == (found.reason != "")).all()
     assert "Nyquist" in found.reason[0, 0, 1].item() and "recorded" in found.reason[2, 1, 0].item()
     assert int(found.amplitude.isnull().sum()) == 3 + 2
@@ -51,9 +51,9 @@ def test_gaps_and_bands_past_nyquist_are_nan_with_a_reason():
 def test_real_pn_stands_above_the_noise_before_it():
     waves = sn.catalog.open_waveforms("grsn").sel(component="Z")
     waves = waves.isel(record=waves.distance > 300).compute()
-    signal = spreading.measure_amplitudes(waves, 2).amplitude.sel(window="fixed")
-    early = spreading.travel_time(waves.distance) - 15
-    noise = spreading.measure_amplitudes(waves, 2, onset=early).amplitude.sel(window="fixed")
+    signal = spreading.measure_head_wave(waves, 2).amplitude.sel(window="fixed")
+    early = spreading.predict_travel_time(waves.distance) - 15
+    noise = spreading.measure_head_wave(waves, 2, onset=early).amplitude.sel(window="fixed")
     assert signal.units == "m/s s" and (signal / noise).median() > 5
 
 
@@ -90,7 +90,7 @@ def test_the_wrong_exponent_gives_the_q_that_algebra_predicts():
 def test_q_from_measured_records():
     waves = spikes([0.5]) * xr.DataArray(np.exp(-np.pi * 2 * X / (500 * 8.1)) / X, dims="record")
     law = spreading.fit_power_law(1 / GRID.distance + 0 * GRID.frequency)
-    found = spreading.apparent_q(spreading.measure_amplitudes(waves, 2).amplitude, law)
+    found = spreading.apparent_q(spreading.measure_head_wave(waves, 2).amplitude, law)
     np.testing.assert_allclose(found.q, 500, rtol=1e-5)
 
 
@@ -110,7 +110,7 @@ def test_mistakes_are_named():
         spreading.fit_yang(known_curves().expand_dims(window=2))
     with pytest.raises(ValueError, match="at 3 distances; there are 2"):
         spreading.fit_yang(known_curves().isel(distance=[0, 1]))
-    with pytest.raises(ValueError, match="use measure_amplitudes"):
+    with pytest.raises(ValueError, match="use measure_head_wave"):
         spreading.measure_spreading(spikes([0]))
     with pytest.raises(ValueError, match="2 times for 3 records"):
-        spreading.measure_amplitudes(spikes([0]), 1, onset=[1, 2])
+        spreading.measure_head_wave(spikes([0]), 1, onset=[1, 2])

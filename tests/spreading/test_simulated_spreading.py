@@ -46,9 +46,9 @@ def test_a_flat_mantle_gives_the_head_wave_of_ray_theory():
 def test_the_first_motion_comes_at_the_predicted_time(phase, gradient):
     distances = DISTANCES if phase == "Pn" else DISTANCES[:6]
     records = spreading.simulate_basic_model(distances, frequency=2, gradient=gradient, phase=phase)
-    found = spreading.measure_amplitudes(records, 2, phase=phase, gradient=gradient)
+    found = spreading.measure_head_wave(records, 2, phase=phase, gradient=gradient)
     onset = found.start.sel(window="onset").squeeze() + 0.2
-    predicted = spreading.travel_time(distances, phase=phase, gradient=gradient)
+    predicted = spreading.predict_travel_time(distances, phase=phase, gradient=gradient)
     np.testing.assert_allclose(onset, predicted, atol=0.5)
 
 

@@ -14,7 +14,7 @@ medium = sn.earth.LayeredModel([0], 6, 3, 2.7).to_grid(x=(-2, 26), z=(0, 20), sp
 source = sn.earth.Source(x=0, z=2, force=(0, 0, 1e9), wavelet=sn.earth.Ricker(1.5, delay=0))
 region = sn.fd.Region(quantities=("divergence", "curl"), spacing=0.25, sampling_rate=10)
 field = sn.fd.simulate_wavefield(medium, source, region, 9, free_surface=False, progress=False)
-options = {"band": (1.5, 3.5), "mantle_speed": 4.57}
+options = {"band": (1.5, 3.5), "mantle_velocity": 4.57}
 explorer = SlownessExplorer(field, medium, x=(13, 19), z=(11, 17), time=(2.8, 3.8), **options)
 explorer
 """

@@ -29,9 +29,9 @@ def test_a_clean_archive_gives_the_ground_motion_and_an_empty_report(site):
 def test_no_taper_reaches_the_end_of_a_record(site):
     site.add("Z")
     waves = site.open().waveforms
-    late = sn.signal.bandpass(waves, 2, 10).sel(component="Z", time=slice(96, 99))
+    late = sn.signal.bandpass(waves, (2, 10)).sel(component="Z", time=slice(96, 99))
     truth = waves.copy(data=site.motion(waves["time"].values)[None, :1])
-    expected = sn.signal.bandpass(truth, 2, 10).sel(component="Z", time=slice(96, 99))
+    expected = sn.signal.bandpass(truth, (2, 10)).sel(component="Z", time=slice(96, 99))
     assert abs(late - expected).max() < 0.01 * abs(expected).max()
 
 
