@@ -23,6 +23,7 @@ if TYPE_CHECKING:
         signal,
         slowness,
         spreading,
+        teleseismic,
     )
     from seisnb.data import open_waveforms, read_events, read_picks, read_stations
 
@@ -50,6 +51,7 @@ __all__ = [
     "signal",
     "slowness",
     "spreading",
+    "teleseismic",
 ]
 
 
