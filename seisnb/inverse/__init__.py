@@ -1,7 +1,8 @@
-"""Least squares under exact constraints, and summaries of bootstrap and Monte Carlo samples."""
+"""Least squares under exact or sign constraints, and summaries of random samples."""
 
 from seisnb.inverse.constrained import ConstrainedLeastSquares, RankDeficientError
 from seisnb.inverse.ellipses import ellipse_probability, ellipse_radius
+from seisnb.inverse.nonnegative import solve_nonnegative
 from seisnb.inverse.samples import intervals, principal_components
 
 __all__ = [
@@ -11,4 +12,5 @@ __all__ = [
     "ellipse_radius",
     "intervals",
     "principal_components",
+    "solve_nonnegative",
 ]
