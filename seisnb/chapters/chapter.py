@@ -1,6 +1,8 @@
 """What every chapter sets up in its first cell."""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeVar
 
@@ -31,6 +33,7 @@ class Chapter:
         self.name = name
         self.size = check_size(size or os.environ.get(SIZE_VARIABLE) or "demo")
         self.claims = Claims()
+        self._obstacles: dict[str, str] = {}
         self._work = Path.cwd() / "work" / name / self.size
         use_style()
 
@@ -43,6 +46,32 @@ class Chapter:
         """A folder that outlives the kernel, for stores that let a long run resume."""
         self._work.mkdir(parents=True, exist_ok=True)
         return self._work
+
+    @contextmanager
+    def step(self, name: str) -> Iterator[None]:
+        """A block that says what its input lacks, instead of stopping the notebook.
+
+        Only refusals of input (ValueError and OSError) are caught. `steps` keeps the outcome.
+        """
+        self._obstacles[name] = "It did not finish."
+        try:
+            yield
+        except (ValueError, OSError) as error:
+            self._obstacles[name] = str(error) or type(error).__name__
+            print(f"{name} was not done. {self._obstacles[name]}")
+        else:
+            self._obstacles[name] = ""
+
+    def needs(self, *names: str) -> None:
+        """End the current `step` unless these steps are done."""
+        for name in names:
+            if self.steps.get(name) != "done":
+                raise ValueError(f"It needs the step {name!r}.")
+
+    @property
+    def steps(self) -> dict[str, str]:
+        """For each `step` that was tried, "done" or what stopped it."""
+        return {name: obstacle or "done" for name, obstacle in self._obstacles.items()}
 
     def __repr__(self) -> str:
         return f"Chapter({self.name!r}, size={self.size!r})"

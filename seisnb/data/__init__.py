@@ -6,7 +6,7 @@ from seisnb.data.ingestion import ingest
 from seisnb.data.opening import Archive, open_waveforms
 from seisnb.data.streams import from_obspy, to_obspy
 from seisnb.data.tables import read_events, read_picks, read_stations
-from seisnb.data.tables.export import write_picks
+from seisnb.data.tables.export import write_picks, write_table
 
 __all__ = [
     "Archive",
@@ -20,4 +20,5 @@ __all__ = [
     "read_stations",
     "to_obspy",
     "write_picks",
+    "write_table",
 ]

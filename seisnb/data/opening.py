@@ -70,7 +70,7 @@ def open_waveforms(source: Any, **options: Unpack[ArchiveOptions]) -> xr.DataArr
 
 
 class Archive:
-    """An archive's ``waveforms``, with its ``events`` and a `report` on what was set aside.
+    """An archive's ``waveforms``, its ``events`` and `stations`, and a `report` of problems.
 
     The arguments are those of `open_waveforms`.
     """
@@ -99,6 +99,14 @@ class Archive:
         events, stations = (np.unique(waves[name]).size for name in ("event", "station"))
         held = f"{waves.sizes['record']} records of {events} events at {stations} stations"
         return f"<Archive: {held}, in {waves.attrs['units']}. {self._doubts}".strip() + ">"
+
+    @property
+    def stations(self) -> pd.DataFrame:
+        """The records' stations, as `read_stations` gives them, each at its last known position."""
+        names = ("latitude", "longitude", "elevation")
+        columns = {name: self.waveforms[f"station_{name}"].values for name in names}
+        table = pd.DataFrame(columns, pd.Index(self.waveforms["station"].values, name="station"))
+        return table.dropna(subset="latitude").groupby("station").last()
 
     def report(self, *, read_samples: bool = True) -> pd.DataFrame:
         """One row for each thing that was set aside, or kept with a remark.

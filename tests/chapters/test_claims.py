@@ -3,6 +3,7 @@ import json
 import numpy as np
 import pytest
 
+from seisnb import read_events
 from seisnb.chapters import Chapter, Claims
 
 COMMON = {"source": "Table 1", "evidence": "analytic"}
@@ -43,3 +44,21 @@ def test_unknown_evidence_and_sizes_list_the_choices():
         Claims().untested("x", source="s", evidence="hearsay", note="")
     with pytest.raises(ValueError, match="demo, full"):
         Chapter("x", size="huge")
+
+
+def test_a_step_says_what_it_lacks_and_the_others_go_on(tmp_path, capsys):
+    chapter = Chapter("example")
+    with chapter.step("Events"):
+        read_events(tmp_path / "absent.csv")
+    with chapter.step("Map"):
+        chapter.needs("Events")
+    with chapter.step("Other"):
+        pass
+    assert "absent.csv" in chapter.steps["Events"]
+    assert chapter.steps["Map"] == "It needs the step 'Events'."
+    assert chapter.steps["Other"] == "done"
+    assert "Map was not done." in capsys.readouterr().out
+
+    with pytest.raises(KeyError), chapter.step("Other"):
+        raise KeyError("a defect is not hidden")
+    assert chapter.steps["Other"] == "It did not finish."

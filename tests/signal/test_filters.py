@@ -19,7 +19,7 @@ def test_agrees_with_obspy(low, high, zero_phase):
     samples = np.random.default_rng(0).normal(size=TIME.size) + 5
     name = "bandpass" if low and high else "highpass" if low else "lowpass"
     corners = [corner for corner in (low, high) if corner]
-    expected = getattr(obspy_filter, name)(samples, corners, RATE, zerophase=zero_phase)
+    expected = getattr(obspy_filter, name)(samples, *corners, RATE, zerophase=zero_phase)
     filtered = bandpass(waves_of([samples]), (low, high), zero_phase=zero_phase)
     np.testing.assert_allclose(filtered[0, 0, 500:-500], expected[500:-500], atol=1e-5)
     assert filtered.dtype == np.float32

@@ -1,4 +1,4 @@
-"""Writing picks for other programs."""
+"""Writing picks and tables for other programs."""
 
 import csv
 import io
@@ -34,6 +34,19 @@ def write_picks(
         raise ValueError(f"The picks have no column {', '.join(missing)}.")
     picks = picks.assign(time=pd.to_datetime(picks["time"], utc=True).dt.tz_localize(None))
     return replace_file(path, csv_bytes(picks) if form == "csv" else _quakeml_bytes(picks, events))
+
+
+def write_table(table: pd.DataFrame, path: str | os.PathLike[str]) -> Path:
+    """Write any table as CSV that is safe to open in a spreadsheet, replacing the file at once.
+
+    A named index becomes the first columns. Text is guarded as in `write_picks`. Returns the path.
+    """
+    path = Path(path).expanduser()
+    if path.suffix.lower() != ".csv":
+        raise ValueError(f"A table is written as CSV, so {path.name} must end in .csv.")
+    export_format(path)
+    named = [name for name in table.index.names if name is not None and name not in table]
+    return replace_file(path, csv_bytes(table.reset_index(named) if named else table))
 
 
 def export_format(path: Path) -> str:

@@ -118,3 +118,14 @@ def test_a_refused_export_leaves_the_old_file(tmp_path):
         sn.data.write_picks(some_picks(time=pd.NaT), path)
     assert len(sn.read_picks(path)) == 2
     assert list(tmp_path.iterdir()) == [path]
+
+
+def test_any_table_is_written_with_its_index_and_guarded(tmp_path):
+    table = pd.DataFrame(
+        {"latitude": [-1.5], "longitude": [2.0]}, pd.Index(["=A1"], name="station")
+    )
+    path = sn.data.write_table(table, tmp_path / "t.csv")
+    rows = list(csv.reader(path.read_text(encoding="utf-8-sig").splitlines()))
+    assert rows == [["station", "latitude", "longitude"], ["'=A1", "-1.5", "2.0"]]
+    with pytest.raises(ValueError, match=r"must end in \.csv"):
+        sn.data.write_table(table, tmp_path / "t.xlsx")

@@ -1,0 +1,63 @@
+"""Chapter 15, given what people really have."""
+
+import shutil
+import warnings
+
+import nbformat
+import pandas as pd
+import pytest
+
+import seisnb as sn
+from seisnb.chapters.runner import find
+
+GRSN = sn.catalog.folder("grsn")
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "my archive").mkdir()
+    shutil.copyfile(GRSN / "example_data.mseed", tmp_path / "my archive/all.mseed")
+    (tmp_path / "my archive/notes.txt").write_text("Nothing but notes\n")
+
+    def run(**paths):
+        cells = nbformat.read(find("your-data"), as_version=4).cells
+        first, *rest = (cell.source for cell in cells if cell.cell_type == "code")
+        names = {"display": lambda _: None}
+        exec(first, names)
+        names |= paths
+        with warnings.catch_warnings():
+            for source in rest:
+                exec(source, names)
+        return names["chapter"].steps
+
+    return run
+
+
+def test_three_paths_give_every_table(run, tmp_path):
+    stations, events = GRSN / "example_inventory.xml", GRSN / "example_events.xml"
+    steps = run(ARCHIVE="my archive", STATIONS=stations, EVENTS=events)
+
+    assert {name for name, outcome in steps.items() if outcome != "done"} <= {"Relocation"}
+    results = tmp_path / "results"
+    assert pd.read_csv(results / "report.csv")["file"].str.endswith("notes.txt").any()
+    assert len(sn.read_events(results / "relocated.csv")) == 5
+    assert len(sn.read_picks(results / "picks.csv")) > 20
+    decay = sn.coda.measure_decay(sn.catalog.open_waveforms("grsn"), component="Z")
+    saved = pd.read_csv(results / "coda.csv")
+    assert saved["gamma"].median() == pytest.approx(decay["gamma"].median().item())
+    assert (results / "coda-summary.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_without_stations_it_picks_and_asks_for_them(run):
+    steps = run(ARCHIVE="my archive", EVENTS=GRSN / "example_events.xml")
+    assert steps["Quality control"] == steps["Picking"] == "done"
+    assert "Fill in STATIONS" in steps["Geometry"]
+    assert "Geometry" in steps["Spectra"]
+
+
+def test_a_wrong_path_is_named_and_nothing_is_written(run, tmp_path):
+    steps = run(ARCHIVE="my archvie")
+    assert "my archvie" in steps["Archive"]
+    assert "done" not in steps.values()
+    assert not (tmp_path / "results").exists()
