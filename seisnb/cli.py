@@ -146,7 +146,7 @@ def _fetch_data(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def main(argv: Sequence[str] | None = None) -> int:
+def make_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="seisnb", description="Regional seismology and explosion monitoring in Jupyter."
     )
@@ -156,6 +156,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     _add_run(commands)
     _add_ingest(commands)
     _add_data(commands)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = make_parser()
     arguments, unknown = parser.parse_known_args(argv)
     if unknown and arguments.command != "lab":
         parser.error(f"unrecognized arguments: {' '.join(unknown)}")

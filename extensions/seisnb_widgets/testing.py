@@ -87,7 +87,8 @@ class Notebook:
         self.command("apputils:change-theme", theme=f"JupyterLab {name.title()}")
         self.page.wait_for_selector(f"body[data-jp-theme-name$='{name.title()}']", state="attached")
         self.page.wait_for_selector("#jupyterlab-splash", state="detached")
-        self.settle()
+        if self.canvas.count():
+            self.settle()
 
     def screenshot(self, path: str | Path) -> None:
         """Save a picture of the widget with its controls."""
@@ -159,12 +160,13 @@ class Lab:
         self.folder, self._url, self._token, self._browser = folder, url, token, browser
 
     @contextmanager
-    def notebook(self, *, scale: float = 1) -> Iterator[Notebook]:
-        """Open a new notebook in a folder of its own. ``scale`` is the screen's pixel ratio."""
+    def notebook(self, *, copy_of: Path | None = None, scale: float = 1) -> Iterator[Notebook]:
+        """Open a notebook in a folder of its own. ``scale`` is the screen's pixel ratio."""
         name = secrets.token_hex(4)
         (self.folder / name).mkdir()
         document = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell()])
         document.metadata["kernelspec"] = {"name": "python3", "display_name": "Python 3"}
+        document = nbformat.read(copy_of, as_version=4) if copy_of else document
         nbformat.write(document, self.folder / name / "test.ipynb")
         size = {"width": 1400, "height": 1200}
         page = self._browser.new_page(viewport=size, device_scale_factor=scale)

@@ -155,9 +155,10 @@ def _plain(values: ArrayLike) -> Any:
     return float(array) if np.isfinite(array) else None
 
 
-def _shown(value: Any) -> str:
+def shown(value: Any) -> str:
+    """A claim's value or text, as HTML."""
     if isinstance(value, list):
-        return ", ".join(map(_shown, value))
+        return ", ".join(map(shown, value))
     if value is None:
         return "–"
     return f"{value:.4g}" if isinstance(value, float) else escape(value)
@@ -172,7 +173,7 @@ def _table(claims: list[dict[str, Any]]) -> str:
         detail = "<br>".join(escape(claim[key]) for key in ("source", "note") if claim[key])
         rows.append(
             f"<tr><td{left}>{escape(claim['statement'])}<br><small>{detail}</small></td>"
-            + "".join(f"<td{left}>{_shown(claim[key])}</td>" for key in keys)
+            + "".join(f"<td{left}>{shown(claim[key])}</td>" for key in keys)
             + f'<td{left}><b style="color:{_COLOURS[claim["verdict"]]}">{claim["verdict"]}</b></td>'
             + "</tr>"
         )
