@@ -79,6 +79,8 @@ def _leg_steps(plan: Plan, threads: int) -> int:
     numbers = np.prod(plan.setting.grid.shape, dtype=float) * len(plan.setting.layout.slots)
     whole = (48 if plan.setting.layout.dimensions == 2 else 30) * threads  # bands for each
     steps = min(ceil(_LEG_UPDATES / numbers / whole) * whole, 4096)
+    # Many sources' signals may be made a leg at a time.
+    steps = min(steps, max(_LEG_FRAME_BYTES // (8 * plan.forcing.signals.shape[1]), 6))
     while steps > 6 and sum(frames.bytes_in(steps) for frames in plan.frames) > _LEG_FRAME_BYTES:
         shorter = max(steps // 2, 6)
         if all(frames.bytes_in(shorter) == frames.bytes_in(steps) for frames in plan.frames):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -15,12 +16,21 @@ from seisnb.fd.taps import Sampler, Taps
 from seisnb.fd.time_dispersion import overrun, predistort
 
 
+class Signals(Protocol):
+    """An array over (step, channel), or anything that makes some steps of one on demand."""
+
+    @property
+    def shape(self) -> tuple[int, ...]: ...
+
+    def __getitem__(self, steps: slice, /) -> np.ndarray: ...
+
+
 @dataclass(frozen=True)
 class Forcing:
     """A tap into a velocity still has to be multiplied by the buoyancy where it lands."""
 
     taps: Taps
-    signals: np.ndarray  # (step, channel)
+    signals: Signals
     scale: float  # the solver's fields are the true ones over this, which keeps them near 1
 
 
