@@ -40,7 +40,8 @@ def spreading(ray: xr.Dataset, vp: float, density: float, receiver: LayeredModel
 
     Energy is conserved along the tube of rays that leaves a half-space of ``vp`` and ``density``.
     """
-    p, parameter = float(ray["slowness"]), float(ray["ray_parameter"])
+    parameter = float(ray["ray_parameter"])
+    p = np.degrees(parameter) / (EARTH_RADIUS - max(float(ray["reference_depth"]), 0))
     per_radian = np.degrees(abs(float(ray["ray_parameter_slope"]))) * p / parameter
     solid_angle = vp**2 * p * per_radian / np.sqrt(1 - (p * vp) ** 2)
     incidence = np.sqrt(1 - (parameter / KM_PER_DEGREE * receiver.vp[-1]) ** 2)

@@ -63,10 +63,12 @@ class PlaneWave:
     ) -> None:
         self.model, self.slowness, self.omega = model, slowness, omega
         self.reflections = reflections
+        if model.qs is not None:  # a fluid's qs may be anything
+            model = model.replace(qs=np.where(model.vs > 0, model.qs, np.inf))
         speeds = complex_speeds(model, omega[:, None])  # type: ignore[arg-type]
         vp, vs = (np.atleast_2d(speed).T + 0j for speed in speeds)  # (layer, frequency or 1)
         density = model.density[:, None]
-        self.modulus, self.rigidity = density * vp**2, np.nan_to_num(density * vs**2)
+        self.modulus, self.rigidity = density * vp**2, density * vs**2
         self.layers = [
             _waves(slowness, vp[n], vs[n] if model.vs[n] else None, model.density[n])
             for n in range(model.top.size)
@@ -114,7 +116,8 @@ class PlaneWave:
         k = np.array([0.0, 0.0, 1.0])
         along = self.slowness * radial
         vertical = (normal - lame * along) / modulus
-        tilt = shear / (2 * np.where(rigidity == 0, np.inf, rigidity))
+        fluid = rigidity == 0  # whose motion has no curl
+        tilt = np.where(fluid, self.slowness * down, shear / (2 * np.where(fluid, 1, rigidity)))
         outer = np.multiply.outer
         strain = outer(outer(r, r), along) + outer(outer(k, k), vertical)
         strain += outer(outer(r, k) + outer(k, r), tilt)

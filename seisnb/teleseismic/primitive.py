@@ -3,7 +3,8 @@
 Every method labels them alike, so that one can take another's place.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -57,8 +58,15 @@ def read_points(points: Mapping[str, ArrayLike]) -> Receivers:
             'points must give either z or depth in km, and may give x and y: {"depth": [5, 10]}.'
         )
     given = {name: points[name] for name in ("x", "y", "z", "depth") if name in points}
-    try:
+    with speaking_of_points():
         return Receivers.read({"x": 0.0, "y": 0.0, **given}, 1.0, planar=False)
+
+
+@contextmanager
+def speaking_of_points() -> Iterator[None]:
+    """Source positions are read and recorded as receivers are, but errors should not say so."""
+    try:
+        yield
     except ValueError as error:
         raise ValueError(str(error).replace("receiver", "point")) from None
 

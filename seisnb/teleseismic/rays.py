@@ -39,7 +39,7 @@ def trace_rays(
 
     Rays leave the reference point x = y = 0, z = ``depth`` (km), in the TauP model ``earth``.
     The result has only coordinates, over ``station``: ``degrees``, ``distance`` (km), ``azimuth``,
-    ``travel_time``, the horizontal ``slowness`` at the source (s/km), and the ``ray_parameter``
+    ``travel_time``, the horizontal ``slowness`` above the source (s/km), and the ``ray_parameter``
     with its slope against distance, which sets the spreading.
     """
     degrees, azimuths, names = _read_stations(distance, azimuth, station)
@@ -53,7 +53,8 @@ def trace_rays(
         "degrees": degrees,
         "azimuth": azimuths % 360,
         "travel_time": curve(degrees),
-        "slowness": np.degrees(parameter) / (EARTH_RADIUS - below),
+        # Slowness grows with depth in a sphere. Its mean above the source times pP and sP best.
+        "slowness": np.degrees(parameter) / (EARTH_RADIUS - below / 2),
         "ray_parameter": parameter,
         "ray_parameter_slope": _smooth_slope(curve, degrees),
     }
