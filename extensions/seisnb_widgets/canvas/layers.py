@@ -26,6 +26,7 @@ class Axes:
     ylabel: str = ""
     xlog: bool = False
     ylog: bool = False
+    xticks: Sequence[tuple[float, str]] | None = None
     yticks: Sequence[tuple[float, str]] | None = None
     lock_y: bool = False  # pan and zoom along x only
     link: str = ""  # panels with the same link pan and zoom together along x

@@ -61,6 +61,8 @@ def _frame(plot: Any, axes: Axes) -> None:
     plot.set(xscale="log" if axes.xlog else "linear", yscale="log" if axes.ylog else "linear")
     plot.set(xlim=limits["xlim"], ylim=limits["ylim"], xlabel=axes.xlabel, ylabel=axes.ylabel)
     plot.set_title(axes.title, loc="left", fontsize="medium")
+    if axes.xticks is not None:
+        plot.set_xticks([at for at, _ in axes.xticks], [label for _, label in axes.xticks])
     if axes.yticks is not None:
         plot.set_yticks([at for at, _ in axes.yticks], [label for _, label in axes.yticks])
     for axis, log in ((plot.xaxis, axes.xlog), (plot.yaxis, axes.ylog)):

@@ -10,7 +10,7 @@ export function drawAxes(context, { x, y, box, axes }, theme) {
   context.strokeStyle = theme.grid;
   context.beginPath();
   align(context, "center", "top");
-  for (const [value, label] of x.ticks(70)) {
+  for (const [value, label] of axes.xticks ?? x.ticks(70)) {
     const at = Math.round(x.toPixel(value)) + 0.5;
     context.moveTo(at, box.top);
     context.lineTo(at, box.bottom);
