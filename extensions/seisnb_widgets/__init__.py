@@ -5,6 +5,7 @@ from seisnb_widgets.coda_fitter import CodaFitter
 from seisnb_widgets.dispersion_picker import DispersionPicker
 from seisnb_widgets.kappa_fitter import KappaFitter
 from seisnb_widgets.picker import Picker
+from seisnb_widgets.slip_explorer import SlipExplorer
 from seisnb_widgets.slowness_explorer import SlownessExplorer
 from seisnb_widgets.spreading_explorer import SpreadingExplorer
 from seisnb_widgets.standard_explorer import StandardModelExplorer
@@ -16,6 +17,7 @@ __all__ = [
     "DispersionPicker",
     "KappaFitter",
     "Picker",
+    "SlipExplorer",
     "SlownessExplorer",
     "SpreadingExplorer",
     "StandardModelExplorer",

@@ -13,6 +13,7 @@ from seisnb.plot.location import location_errors, relocation_map, relocation_sum
 from seisnb.plot.maps import map_axes, path_map
 from seisnb.plot.measurements import hv_curve, travel_time_curves, window_spectra
 from seisnb.plot.media import medium_section, wave_snapshot
+from seisnb.plot.rupture import moment_rate_curves, slip_map, slip_section, waveform_fits
 from seisnb.plot.section import record_section
 from seisnb.plot.slowness import excitation_spectra, slowness_image
 from seisnb.plot.spreading import spreading_curves
@@ -35,12 +36,15 @@ __all__ = [
     "map_axes",
     "mark_stand_in",
     "medium_section",
+    "moment_rate_curves",
     "path_map",
     "q_regression",
     "qc_reinterpretation",
     "record_section",
     "relocation_map",
     "relocation_summary",
+    "slip_map",
+    "slip_section",
     "slowness_image",
     "spreading_curves",
     "subplots",
@@ -48,5 +52,6 @@ __all__ = [
     "travel_time_curves",
     "use_style",
     "wave_snapshot",
+    "waveform_fits",
     "window_spectra",
 ]

@@ -1,0 +1,220 @@
+"""The linear problem behind every inversion, kept so that it can be solved again quickly."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any, TypedDict
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from scipy.linalg import blas
+
+from seisnb.inverse import solve_nonnegative
+from seisnb.runtime.limits import usable_memory
+from seisnb.rupture.faults import fault_of
+from seisnb.rupture.forward import Transform, check_greens
+from seisnb.rupture.records import band_of
+from seisnb.rupture.smoothing import roughness
+from seisnb.signal.blocks import with_all_dims
+
+FEWEST_RECORDS = 3
+_MOMENT_PASSES, _MOMENT_WEIGHT = 20, 1e4
+
+ByStation = Mapping[str, float] | pd.Series | None
+
+
+class SlipOptions(TypedDict, total=False):
+    rupture_velocity: float
+    rakes: tuple[float, float]
+    windows: int
+    half_duration: float
+    smoothing: float | str
+    time_smoothing: float
+    weights: ByStation
+    normalize: bool
+    shifts: ByStation
+    max_shift: float
+    moment: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    rakes: tuple[float, float]
+    rupture_velocity: float = 2.8
+    windows: int = 5
+    half_duration: float = 2.0
+    smoothing: float | str = "abic"
+    time_smoothing: float = 1.0
+    weights: ByStation = None
+    normalize: bool = True
+    shifts: ByStation = None
+    max_shift: float = 0.0
+    moment: float | None = None
+
+    @classmethod
+    def checked(cls, options: Mapping[str, Any]) -> "Settings":
+        names = [field.name for field in fields(cls)]
+        if unknown := sorted(set(options) - set(names)):
+            raise TypeError(f"There is no option {unknown[0]!r}. Choose from {', '.join(names)}.")
+        rakes = options.get("rakes")
+        if np.shape(rakes) != (2,) or not 1 <= np.ptp(np.array(rakes)) <= 179:  # type: ignore[arg-type]
+            raise ValueError(
+                f"rakes must be two angles, 1° to 179° apart, between which slip may point; such "
+                f"as (45, 135) for a thrust. Got {rakes}."
+            )
+        self = cls(**options)
+        for name in ("rupture_velocity", "half_duration", "moment"):
+            if (value := getattr(self, name)) is not None and not 0 < value < np.inf:
+                raise ValueError(f"{name} must be positive, not {value}.")
+        if self.rupture_velocity > 20:
+            raise ValueError(f"rupture_velocity is in km/s; {self.rupture_velocity} is too fast.")
+        if not isinstance(self.windows, int | np.integer) or self.windows < 1:
+            raise ValueError(f"windows counts triangles, so it cannot be {self.windows}.")
+        if isinstance(self.smoothing, str) and self.smoothing not in ("abic", "cross-validation"):
+            raise ValueError(
+                f'smoothing is a number, "abic" or "cross-validation", not {self.smoothing!r}.'
+            )
+        for name in ("smoothing", "time_smoothing", "max_shift"):
+            if not isinstance(value := getattr(self, name), str) and not 0 <= value < np.inf:
+                raise ValueError(f"{name} must be zero or positive, not {value}.")
+        return self
+
+
+class Problem:
+    """Records, and the seismogram of a metre of slip in each (subfault, rake, window)."""
+
+    def __init__(self, records: xr.DataArray, greens: xr.DataArray, settings: Settings) -> None:
+        self.band, self.settings = band_of(records), settings
+        self.records = with_all_dims(records).isel(component=0, drop=True)
+        self.stations = [str(name) for name in self.records["station"].values]
+        self.greens, self.fault = (
+            _for_stations(check_greens(greens), self.stations),
+            fault_of(greens),
+        )
+        self.present = np.isfinite(self.records.values)
+        self.data = np.where(self.present, self.records.values, 0).astype(float)
+        self.count = self.fault.sizes["subfault"] * 2 * settings.windows
+        needed = 4 * self.count * self.data.size + 24 * self.count**2
+        if needed > max(usable_memory(), 2**27):
+            raise MemoryError(
+                f"{self.count} unknowns need about {needed / 1e9:.1f} GB. Use fewer subfaults or "
+                "windows, or a lower band."
+            )
+        self.weights = self._by_station("weights", 1.0)
+        if (self.weights < 0).any():
+            raise ValueError(f"weights cannot be negative, as {self.weights.min():g} is.")
+        rms = np.sqrt((self.data**2).sum(axis=1) / self.present.sum(axis=1).clip(1))
+        self.weights[rms == 0] = 0
+        if (used := np.count_nonzero(self.weights)) < FEWEST_RECORDS:
+            raise ValueError(
+                f"Too few records: {used} with a signal and a weight. Slip needs at least "
+                f"{FEWEST_RECORDS}, at different azimuths, and is poorly resolved by under ten."
+            )
+        self._level = np.where(rms > 0, rms, 1) if settings.normalize else rms.mean()
+        self.directions = np.exp(1j * np.radians(settings.rakes))
+        self.rupture_time = self.fault["rupture_distance"].values / settings.rupture_velocity
+        self.roughness = roughness(self.fault, settings.windows, settings.time_smoothing).tocoo()
+        self.design = np.empty((len(self.data), self.count, self.data.shape[1]), np.float32)
+        self.shift(self._by_station("shifts", 0.0))
+
+    def _by_station(self, name: str, default: float) -> np.ndarray:
+        given = getattr(self.settings, name)
+        if given is not None and not isinstance(given, Mapping | pd.Series):
+            raise TypeError(f"{name} must map stations to numbers, as {{{self.stations[0]!r}: 1}}.")
+        given = {} if given is None else dict(given)
+        if unknown := [str(key) for key in given if key not in self.stations]:
+            raise ValueError(
+                f"{name} names {', '.join(unknown)}, but the records are of "
+                f"{', '.join(self.stations)}."
+            )
+        values = np.array([given.get(station, default) for station in self.stations], float)
+        if not np.isfinite(values).all():
+            raise ValueError(
+                f"{name} must be finite, unlike {self.stations[np.argmax(~np.isfinite(values))]}'s."
+            )
+        return values
+
+    def shift(self, shifts: np.ndarray) -> None:
+        """Make the design, with each station's synthetics later by its shift."""
+        self.shifts, half = shifts, self.settings.half_duration
+        transform = Transform(self.greens, self.records["time"].values, self.band)
+        pulses = transform.triangle(half * np.arange(self.settings.windows), half)
+        turn = np.array([self.directions.real, self.directions.imag], np.complex64).T
+        for n, shift in enumerate(shifts):
+            spectra = turn @ transform.spectra(n, self.rupture_time + shift)
+            self.design[n] = transform.series(spectra[:, :, None] * pulses).reshape(self.count, -1)
+
+    def factors(self, weights: np.ndarray | None = None) -> np.ndarray:
+        """What each (record, time) is multiplied by in the misfit."""
+        return ((self.weights if weights is None else weights) / self._level)[
+            :, None
+        ] * self.present
+
+    def equations(
+        self, weights: np.ndarray | None = None, data: np.ndarray | None = None
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """G'G and G'd."""
+        normal, right = np.zeros((self.count, self.count), order="F"), np.zeros(self.count)
+        rows = zip(
+            self.design, self.factors(weights), self.data if data is None else data, strict=True
+        )
+        for design, factor, samples in rows:
+            if factor.any():
+                weighted = design * factor
+                normal = blas.dsyrk(1, weighted.T, 1, normal, trans=1, overwrite_c=True)
+                right += weighted @ (factor * samples)
+        normal += np.triu(normal, 1).T
+        return normal.T, right
+
+    def penalty(self, normal: np.ndarray, smoothing: float) -> float:
+        """The roughness's weight: at a smoothing of 1, its trace is that of G'G."""
+        return smoothing**2 * normal.trace() / self.roughness.trace()
+
+    def smoothed(self, normal: np.ndarray, penalty: float) -> np.ndarray:
+        total = normal.copy()
+        total[self.roughness.coords] += penalty * self.roughness.data
+        return total
+
+    def solve(self, total: np.ndarray, right: np.ndarray, start: Any = None) -> np.ndarray:
+        """The slip for a `smoothed` normal matrix, with any moment that was asked for."""
+        model = solve_nonnegative(total, right, start=start)
+        if (wanted := self.settings.moment) is None:
+            return model
+        per_metre = (
+            1e6 * (self.greens["rigidity"] * self.fault["length"] * self.fault["width"]).values
+        )
+        for _ in range(_MOMENT_PASSES):
+            # Moment is linear in the slip once each subfault's rake is held at its last value.
+            net = self.vectors(model).sum(axis=1)
+            if abs(per_metre @ np.abs(net) / wanted - 1) < 1e-3:
+                break
+            heading = np.exp(-1j * np.angle(np.where(net != 0, net, self.directions.sum())))
+            row = per_metre[:, None] * (heading[:, None] * self.directions).real / wanted
+            row = np.repeat(row, self.settings.windows)
+            heavy = _MOMENT_WEIGHT * total.trace() / (row @ row)
+            model = solve_nonnegative(
+                total + np.outer(heavy * row, row), right + heavy * row, start=model
+            )
+        return model
+
+    def vectors(self, model: np.ndarray) -> np.ndarray:
+        return self.directions @ model.reshape(-1, 2, self.settings.windows)
+
+    def synthetics(self, model: np.ndarray) -> np.ndarray:
+        return (model.astype(np.float32) @ self.design).astype(float)
+
+    def residual(self, model: np.ndarray, weights: np.ndarray | None = None) -> np.ndarray:
+        return self.factors(weights) * (self.data - self.synthetics(model))
+
+
+def _for_stations(greens: xr.DataArray, stations: list[str]) -> xr.DataArray:
+    held = {str(name): n for n, name in enumerate(greens["station"].values)}
+    if len(set(stations)) < len(stations):
+        twice = next(name for name in stations if stations.count(name) > 1)
+        raise ValueError(f"There are several records of {twice}. Keep one for each station.")
+    if missing := [name for name in stations if name not in held]:
+        raise ValueError(
+            f"There are no Green's functions for {', '.join(missing)}. Compute them for these "
+            "records: compute_greens(fault, records, model)."
+        )
+    return greens.isel(record=[held[name] for name in stations])

@@ -1,0 +1,180 @@
+"""Real records made ready for the inversion, and the filter that synthetics share with them."""
+
+import warnings
+from typing import Any, Unpack
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from scipy import fft, signal
+from scipy.interpolate import CubicSpline
+
+from seisnb.data import open_waveforms
+from seisnb.data.archive.options import ArchiveOptions
+from seisnb.signal import travel_times
+from seisnb.signal.blocks import record_coords, sample_interval, with_all_dims
+from seisnb.teleseismic import trace_rays
+
+_ORDERS = {"m": 0, "m/s": 1, "m/s2": 2, "m/s**2": 2, "m/s^2": 2, "m/s²": 2}
+_LEAD, _SHORTEST_LEAD, _TAIL = 300.0, 5.0, 5.0  # s of record used around the window
+_SQUARED_AXES = (1 - 1 / 298.257223563) ** 2
+_PLACES = ("event_latitude", "event_longitude", "station_latitude", "station_longitude")
+
+
+def band_response(band: tuple[float, float], s: np.ndarray) -> np.ndarray:
+    """Causal Butterworth filters at the Laplace variable s: 2 poles below the band and 4 above."""
+    response = np.ones(s.shape, complex)
+    for order, corner, kind in ((2, band[0], "highpass"), (4, band[1], "lowpass")):
+        above, below = signal.butter(order, 2 * np.pi * corner, kind, analog=True)
+        response *= np.polyval(above, s) / np.polyval(below, s)
+    return response
+
+
+def time_axis(window: Any, band: Any, sampling_rate: float | None) -> np.ndarray:
+    if np.shape(band) != (2,) or None in band or not 0 < band[0] < band[1] < np.inf:
+        raise ValueError(f"band must be (low, high) in Hz, with 0 < low < high, not {band}.")
+    rate = 4 * band[1] if sampling_rate is None else sampling_rate
+    if not 4 * band[1] <= rate < np.inf:
+        raise ValueError(
+            f"A band up to {band[1]:g} Hz needs a sampling_rate of at least {4 * band[1]:g} Hz, "
+            f"not {rate:g}."
+        )
+    if np.shape(window) != (2,) or not -np.inf < window[0] <= 0 < window[1] - 2 / rate < np.inf:
+        raise ValueError(f"window must be (start, end) in s around P, as (-10, 120), not {window}.")
+    return np.arange(np.ceil(window[0] * rate), np.floor(window[1] * rate) + 1) / rate
+
+
+def label_records(
+    values: np.ndarray, time: np.ndarray, coords: dict[Any, Any], band: tuple[float, float]
+) -> xr.DataArray:
+    coords = coords | {"component": ["Z"], "time": ("time", time, {"units": "s"})}
+    for name, corner in zip(("low_corner", "high_corner"), band, strict=True):
+        coords[name] = ((), float(corner), {"units": "Hz"})
+    dims, samples = ("record", "component", "time"), values[:, None].astype(np.float32)
+    return xr.DataArray(samples, coords, dims, "waveforms", {"units": "m"})
+
+
+def band_of(records: xr.DataArray) -> tuple[float, float]:
+    if not {"low_corner", "high_corner", "station"} <= set(getattr(records, "coords", ())):
+        raise TypeError(
+            "The records do not say how they were filtered. Pass them through prepare_records."
+        )
+    return float(records["low_corner"].max()), float(records["high_corner"].max())
+
+
+def arc_degrees(latitude: Any, longitude: Any, other_latitude: Any, other_longitude: Any) -> Any:
+    """The angle at the Earth's centre, which travel-time tables take."""
+    a, b = (np.arctan(_SQUARED_AXES * np.tan(np.radians(x))) for x in (latitude, other_latitude))
+    turn = np.radians(other_longitude - longitude)
+    cosine = np.sin(a) * np.sin(b) + np.cos(a) * np.cos(b) * np.cos(turn)
+    return np.degrees(np.arccos(np.clip(cosine, -1, 1)))
+
+
+def rays_to(stations: xr.DataArray | xr.Dataset, depth: float) -> xr.Dataset:
+    """Rays from this depth to the stations of some records, or of other rays."""
+    held = set(getattr(stations, "coords", ()))
+    if {"degrees", "azimuth", "station"} <= held:
+        degrees = stations["degrees"].values
+    elif {*_PLACES, "azimuth", "station"} <= held:
+        degrees = arc_degrees(*(stations[name].values for name in _PLACES))
+    else:
+        raise TypeError(
+            "The stations' positions are unknown. Give records opened with stations= and events=, "
+            "or rays from seisnb.teleseismic.trace_rays."
+        )
+    degrees, azimuth, names = map(
+        np.atleast_1d, (degrees, stations["azimuth"], stations["station"])
+    )
+    return trace_rays(degrees, azimuth, depth=depth, station=names)
+
+
+def prepare_records(
+    source: Any,
+    *,
+    window: tuple[float, float] = (-10.0, 120.0),
+    band: tuple[float, float] = (0.005, 0.25),
+    sampling_rate: float | None = None,
+    picks: pd.DataFrame | None = None,
+    **options: Unpack[ArchiveOptions],  # type: ignore[misc]
+) -> xr.DataArray:
+    """One earthquake's vertical displacement, aligned on P, filtered, resampled and cut.
+
+    ``source`` is waveforms, or anything that `seisnb.open_waveforms` opens with the ``options``.
+    ``window`` is in s after P, which comes from ``picks`` where they have one and otherwise from
+    ak135. The causal filter of ``band`` (Hz) travels with the result, and is applied to every
+    synthetic. ``sampling_rate`` defaults to four times the upper corner. A record that does not
+    cover the window is left out, with a warning.
+    """
+    time = time_axis(window, band, sampling_rate)
+    if isinstance(source, xr.DataArray) and options:
+        raise ValueError(f"These waveforms are open already, so {', '.join(options)} cannot apply.")
+    waves = source if isinstance(source, xr.DataArray) else open_waveforms(source, **options)
+    waves = _verticals(with_all_dims(waves))
+    rays = rays_to(waves, float(waves["event_depth"].fillna(0).max().clip(0)))
+    arrival = rays["travel_time"].values
+    if picks is not None:
+        picked = travel_times(waves, picks).reindex(phase=["P"]).values[:, 0]
+        arrival = np.where(np.isnan(picked), arrival, picked)
+    interval, order = sample_interval(waves), _ORDERS[waves.attrs["units"]]
+    if interval > (time[1] - time[0]) * 1.001:
+        raise ValueError(f"The records are sampled at {1 / interval:g} Hz. Lower the band.")
+    starts = waves["time"].values[0] + waves["time_offset"].values - arrival
+    rows = zip(waves.values, starts, strict=True)
+    values = np.array([_cut(row, start, interval, order, time, band) for row, start in rows])
+    whole, names = np.isfinite(values).all(axis=1), waves["station"].values
+    gaps = (
+        f"{', '.join(names[~whole])}: samples are missing or clipped between "
+        f"{time[0] - _SHORTEST_LEAD:g} and {time[-1]:g} s after P"
+    )
+    if not whole.any():
+        raise ValueError(f"{gaps}. Shorten the window, or open more of each record.")
+    if not whole.all():
+        warnings.warn(f"Left out {gaps}.", stacklevel=2)
+    coords: dict[Any, Any] = record_coords(waves)
+    coords["time_offset"] = ("record", arrival, {"units": "s"})
+    coords["degrees"] = ("record", rays["degrees"].values, {"units": "degree"})
+    return label_records(values, time, coords, band).isel(record=whole)
+
+
+def _verticals(waves: xr.DataArray) -> xr.DataArray:
+    if "low_corner" in waves.coords:
+        raise ValueError("These records are prepared already. Start again from the raw ones.")
+    if waves.attrs.get("units") not in _ORDERS:
+        raise ValueError(
+            f"The records are in {waves.attrs.get('units', 'unknown units')}, and slip needs "
+            "ground motion in m, m/s or m/s². Open them with their responses."
+        )
+    if "Z" not in waves["component"]:
+        raise ValueError("P waves are fitted on the vertical, and these records have no Z.")
+    if (events := np.unique(waves["event"])).size > 1:
+        raise ValueError(
+            f"The records are of {events.size} earthquakes. Choose one, as event={str(events[0])!r}."
+        )
+    return waves.sel(component="Z")
+
+
+def _cut(
+    row: np.ndarray, start: float, interval: float, order: int, time: np.ndarray, band: Any
+) -> np.ndarray:
+    own = start + interval * np.arange(row.size)
+    needed = (own >= time[0] - _SHORTEST_LEAD) & (own <= time[-1] + interval)
+    if own[0] > time[0] - _SHORTEST_LEAD or own[-1] < time[-1] or np.isnan(row[needed]).any():
+        return np.full(time.size, np.nan)
+    missing = own[np.isnan(row)]
+    first = missing[missing < 0].max(initial=time[0] - _LEAD)
+    kept = (own > first) & (own < missing[missing > 0].min(initial=time[-1] + _TAIL))
+    own, samples = own[kept], row[kept].astype(float)
+    if not order:  # displacement drifts, and the drift is only a constant in velocity
+        own, samples, order = own[1:] - interval / 2, np.diff(samples) / interval, 1
+    # Only the quiet before P shows the baseline.
+    samples -= samples[own < 0].mean()
+    samples *= np.sin(np.pi / 2 * ((own - own[0]) / (-own[0] / 2)).clip(0, 1)) ** 2
+    size = fft.next_fast_len(2 * own.size, real=True)
+    damping = 10 / (size * interval)  # keeps the filter's long tail from wrapping round
+    s = damping + 2j * np.pi * fft.rfftfreq(size, interval)
+    decay = np.exp(-damping * (own - own[0]))
+    spectrum = fft.rfft(samples * decay, size) * band_response(band, s) / s**order
+    moved = fft.irfft(spectrum, size)[: own.size] / decay
+    # Removing the response spreads a little of the surface waves back over P, as an offset.
+    level = moved[(own > -3 * _SHORTEST_LEAD) & (own < -_SHORTEST_LEAD / 2)].mean()
+    return CubicSpline(own, moved - level)(time)

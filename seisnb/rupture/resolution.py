@@ -1,0 +1,86 @@
+"""How far to trust a slip model: the station bootstrap and the checkerboard."""
+
+from typing import Unpack
+
+import numpy as np
+import xarray as xr
+
+from seisnb.runtime.blas import serial_blas
+from seisnb.runtime.progress import progress_bar
+from seisnb.rupture.forward import draw_noise
+from seisnb.rupture.inversion import fit, slip_of, stack
+from seisnb.rupture.problem import Problem, Settings, SlipOptions
+
+_SAMPLED = ("slip", "rake", "subfault_moment", "moment", "magnitude", "moment_rate")
+_SAMPLED_MEANS = ("mean_", "centroid_")
+
+
+def bootstrap_slip(
+    records: xr.DataArray,
+    greens: xr.DataArray,
+    *,
+    samples: int = 100,
+    seed: int = 0,
+    progress: bool = True,
+    **options: Unpack[SlipOptions],
+) -> xr.Dataset:
+    """Invert again for stations drawn with replacement: slip and its summaries over ``sample``.
+
+    The options are those of `invert_slip`. Smoothing and shifts are settled once, on all stations.
+    `seisnb.inverse.intervals` summarises the result.
+    """
+    if not isinstance(samples, int | np.integer) or samples < 2:
+        raise ValueError(f"samples must be a whole number of at least 2, not {samples}.")
+    rng, results = np.random.default_rng(seed), []
+    with serial_blas():
+        problem = Problem(records, greens, Settings.checked(options))
+        best, start = fit(problem, progress)
+        kept = [n for n in map(str, best) if n in _SAMPLED or n.startswith(_SAMPLED_MEANS)]
+        used = problem.weights > 0
+        with progress_bar(samples, "Bootstrap", "sample", progress) as bar:
+            for _ in range(samples):
+                draws = rng.multinomial(used.sum(), used / used.sum())
+                normal, right = problem.equations(problem.weights * np.sqrt(draws))
+                total = problem.smoothed(normal, problem.penalty(normal, float(best["smoothing"])))
+                results.append(slip_of(problem, problem.solve(total, right, start))[kept])
+                bar.update()
+    return stack(results, "sample").assign_attrs(best.attrs, seed=seed)
+
+
+def recover_checkerboard(
+    records: xr.DataArray,
+    greens: xr.DataArray,
+    *,
+    size: tuple[int, int] = (3, 2),
+    noise: float = 0.1,
+    seed: int = 0,
+    progress: bool = True,
+    **options: Unpack[SlipOptions],
+) -> xr.Dataset:
+    """Invert the seismograms of a checkerboard, at the stations and times of ``records``.
+
+    Squares of ``size`` = (columns, rows) subfaults slip 1 m, midway between the rakes and evenly
+    over the windows. The result is that of `invert_slip`, with the ``true_slip`` and its
+    correlation with the slip found, ``recovery``. The data come from the inversion's own Green's
+    functions, so this is the best that the stations can do.
+    """
+    if np.shape(size) != (2,) or not all(isinstance(n, int | np.integer) and n > 0 for n in size):
+        raise ValueError(f"size must be (columns, rows) of subfaults, such as (3, 2), not {size}.")
+    settings = Settings.checked({**options, "moment": None, "max_shift": 0.0})
+    with serial_blas():
+        real = Problem(records, greens, settings)
+        squares = real.fault["column"].values // size[0] + real.fault["row"].values // size[1]
+        slip = (squares % 2 == 0).astype(float)
+        if slip.all():
+            raise ValueError(f"One square of {size} covers the whole fault. Choose a smaller size.")
+        each = slip / abs(real.directions.sum()) / settings.windows
+        clean = real.synthetics(np.repeat(each, 2 * settings.windows))
+        interval = float(np.diff(real.records["time"].values).mean())
+        data = clean + draw_noise(clean, interval, real.band, noise, seed)
+        made = real.records.copy(data=np.where(real.present, data, np.nan))
+        del real
+        result, _ = fit(Problem(made, greens, settings), progress)
+    recovery = np.corrcoef(slip, result["slip"])[0, 1]
+    return result.assign(
+        true_slip=("subfault", slip, {"units": "m"}), recovery=((), recovery, {"units": "1"})
+    )
