@@ -107,7 +107,7 @@ class Relocation:
         self.picks = first.drop(columns="number").assign(residual=np.nan, weight=np.nan)
         self.curve, self.pick_error = xr.DataArray([], {"distance": []}), np.nan
         if first.empty:
-            warnings.warn("No event could be relocated; see the column reason.", stacklevel=2)
+            warnings.warn("No event could be relocated; see the column reason.", stacklevel=3)
             return
         if use_depth is None and curve is not None:
             use_depth = bool(getattr(curve, "attrs", {}).get("use_depth", False))
