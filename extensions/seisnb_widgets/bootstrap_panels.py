@@ -105,6 +105,8 @@ class Curves:
         self._families = shaped.swapaxes(0, 1)[:_MOST_FAMILIES]
         others = values.dims[1:-1]
         self._names = element_names(", ".join(map(str, others)), values, others)
+        if len(others) == 1 and (units := values[others[0]].attrs.get("units")):
+            self._names = [f"{value:g} {units}" for value in values[others[0]].values]
         self._labels = label(along), label(values)
         self._downward = along.name in _DOWNWARD
         self._log = bool(self.x.min() > 0 and self.x.max() > 30 * self.x.min())
@@ -144,4 +146,4 @@ class Curves:
 
 def label(values: xr.DataArray, name: str | None = None) -> str:
     units = values.attrs.get("units", "")
-    return (name or str(values.name)) + (f" ({units})" if units not in ("", "1") else "")
+    return (name or str(values.name).replace("_", " ").capitalize()) + (f" ({units})" if units not in ("", "1") else "")

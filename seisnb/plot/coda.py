@@ -150,7 +150,7 @@ def coda_summary(decay: xr.Dataset) -> Figure:
         ax.set_xlabel("Frequency (Hz)")
     ends = np.array([0, f[-1]])
     gamma, qe = float(good["gamma"].median()), float(good["qe"].median())
-    left.plot(ends, gamma + np.pi * qe * ends, "--", label=f"γ = {gamma:.3f} /s, qₑ = {qe:.5f}")
+    left.plot(ends, gamma + np.pi * qe * ends, "--", label=f"γ = {gamma:.3f} /s, qₑ = {qe:z.5f}")
     left.set(xlim=(0, None), ylabel=CHI_LABEL, title=f"{good.sizes['record']} records as χ(f)")
     left.legend()
     middle.set(xscale="log", yscale="log", ylabel="Qc", title="The same data as Qc(f)")

@@ -137,11 +137,13 @@ def location_errors(relocation: Relocation, event: str) -> Figure:
     )
     picks = relocation.picks[relocation.picks["event"] == event]
     labelled = picks["residual"].abs().nlargest(12).index
+    rim = 1.5 * picks["residual"].abs().max() + 1e-3
     for number, pick in picks.iterrows():
         tip = np.radians(pick["azimuth"]), abs(pick["residual"])
         star.plot([tip[0]] * 2, [0, tip[1]], color=COLOURS[int(pick["residual"] > 0)])
         if number in labelled:
-            star.annotate(literal(f"{pick['station']}\n{pick['distance']:.0f} km"), tip, fontsize=7)
-    star.set_ylim(0, 1.25 * picks["residual"].abs().max() + 1e-3)
+            text = literal(f"{pick['station']}\n{pick['distance']:.0f} km")
+            star.text(tip[0], 0.84 * rim, text, fontsize=7, ha="center", va="center")
+    star.set_ylim(0, rim)
     star.yaxis.get_major_locator().base.set_params(nbins=4)
     return figure

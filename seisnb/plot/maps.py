@@ -62,7 +62,9 @@ def map_axes(longitude: ArrayLike, latitude: ArrayLike, *, size: float = 6.5) ->
     ax.figure.set_size_inches(size, min(size * shape, 1.1 * size) + 0.4)
     _draw_ground(ax, (west, south, east, north))
     labels = ["left", "bottom"] if regional else False
-    ax.gridlines(draw_labels=labels, color="#cfcfcf", linewidth=0.4, zorder=1)
+    lines = ax.gridlines(draw_labels=labels, color="#cfcfcf", linewidth=0.4, zorder=1)
+    if east - west < 1:  # the usual eight labels would be long, and run together
+        lines.xlocator.set_params(nbins=4)
     return ax
 
 

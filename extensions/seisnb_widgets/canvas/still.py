@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
+from matplotlib.ticker import LogLocator
 from matplotlib import rc_context
 from matplotlib.collections import LineCollection
 
@@ -61,14 +62,16 @@ def _frame(plot: Any, axes: Axes) -> None:
     plot.set(xscale="log" if axes.xlog else "linear", yscale="log" if axes.ylog else "linear")
     plot.set(xlim=limits["xlim"], ylim=limits["ylim"], xlabel=axes.xlabel, ylabel=axes.ylabel)
     plot.set_title(axes.title, loc="left", fontsize="medium")
+    for axis, log in ((plot.xaxis, axes.xlog), (plot.yaxis, axes.ylog)):
+        if log:  # the usual labels are mathematical text
+            axis.set_major_formatter("{x:g}")
+            if np.ptp(np.log10(axis.get_view_interval())) < 2:
+                axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+            axis.set_minor_formatter("")
     if axes.xticks is not None:
         plot.set_xticks([at for at, _ in axes.xticks], [label for _, label in axes.xticks])
     if axes.yticks is not None:
         plot.set_yticks([at for at, _ in axes.yticks], [label for _, label in axes.yticks])
-    for axis, log in ((plot.xaxis, axes.xlog), (plot.yaxis, axes.ylog)):
-        if log:  # the usual labels are mathematical text
-            axis.set_major_formatter("{x:g}")
-            axis.set_minor_formatter("")
 
 
 def _draw(plot: Any, layer: Layer, tints: Sequence[str]) -> None:
