@@ -146,4 +146,5 @@ class Curves:
 
 def label(values: xr.DataArray, name: str | None = None) -> str:
     units = values.attrs.get("units", "")
-    return (name or str(values.name).replace("_", " ").capitalize()) + (f" ({units})" if units not in ("", "1") else "")
+    name = name or str(values.name).replace("_", " ").capitalize()
+    return name + (f" ({units})" if units not in ("", "1") else "")

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
-from matplotlib.ticker import LogLocator
 from matplotlib import rc_context
 from matplotlib.collections import LineCollection
+from matplotlib.ticker import LogLocator
 
 from seisnb.plot.style import Figure
 from seisnb_widgets.canvas.layers import (
