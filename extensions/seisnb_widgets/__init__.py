@@ -2,7 +2,9 @@
 
 from seisnb_widgets.bootstrap_explorer import BootstrapExplorer
 from seisnb_widgets.coda_fitter import CodaFitter
+from seisnb_widgets.coda_map_explorer import CodaMapExplorer
 from seisnb_widgets.dispersion_picker import DispersionPicker
+from seisnb_widgets.greens_explorer import GreensExplorer
 from seisnb_widgets.kappa_fitter import KappaFitter
 from seisnb_widgets.picker import Picker
 from seisnb_widgets.slip_explorer import SlipExplorer
@@ -14,7 +16,9 @@ from seisnb_widgets.wavefield_viewer import WavefieldViewer
 __all__ = [
     "BootstrapExplorer",
     "CodaFitter",
+    "CodaMapExplorer",
     "DispersionPicker",
+    "GreensExplorer",
     "KappaFitter",
     "Picker",
     "SlipExplorer",

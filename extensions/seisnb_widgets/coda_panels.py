@@ -47,11 +47,14 @@ def draw_record(canvas: Canvas, curves: CodaCurves, label: str, verdict: str) ->
     )
 
 
-def draw_fit(canvas: Canvas, curves: CodaCurves, fit: xr.Dataset, window_state: str) -> None:
+def draw_fit(
+    canvas: Canvas, curves: CodaCurves, fit: xr.Dataset, window_state: str, *, drag: bool = True
+) -> None:
     """The window, the fitted curves, chi(f) and the readings."""
     time, fitted, noise = curves.fits(fit)
     shortest = 3 * fit.attrs["smoothing"]
-    window: list[Layer] = [Span(time[0], time[-1], name="window", shortest=shortest)]
+    name = "window" if drag else ""
+    window: list[Layer] = [Span(time[0], time[-1], name=name, shortest=shortest)]
     if np.isnan(time).any():
         window = []
     lines = [Line(time, curve, width=2) for curve in fitted]

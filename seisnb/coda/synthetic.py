@@ -33,10 +33,7 @@ def synthetic_coda(
     if not np.all(distances > 0):
         raise ValueError(f"Every distance must be positive; the least is {distances.min()} km.")
     time = np.arange(-round(_LEAD * sampling_rate), round(duration * sampling_rate)) / sampling_rate
-    frequency = fft.rfftfreq(time.size, 1 / sampling_rate)
-    # Overlapping slices of the spectrum, which sum to one, each decay at their own rate.
-    centres = np.linspace(0, frequency[-1], _SLICES + 1)[:, None]
-    slices = np.clip(1 - np.abs(frequency - centres) / centres[1], 0, None)
+    centres, slices = spectral_slices(time.size, sampling_rate, _SLICES)
     values = np.empty((distances.size, 1, time.size), np.float32)
     for index, onset in enumerate(distances / _ONSET_VELOCITY):
         white, background = np.random.default_rng([seed, index]).normal(size=(2, time.size))
@@ -50,3 +47,10 @@ def synthetic_coda(
         "distance": distances.astype(float),
     }
     return make_waveforms(values, time, ["Z"], records, "1").assign_attrs(evidence="stand-in")
+
+
+def spectral_slices(samples: int, rate: float, steps: int) -> tuple[np.ndarray, np.ndarray]:
+    """The centres and weights of overlapping slices that sum to one, each to decay on its own."""
+    frequency = fft.rfftfreq(samples, 1 / rate)
+    centres = np.linspace(0, frequency[-1], steps + 1)[:, None]
+    return centres, np.clip(1 - np.abs(frequency - centres) / centres[1], 0, None)

@@ -4,6 +4,7 @@ from seisnb.inverse.constrained import ConstrainedLeastSquares, RankDeficientErr
 from seisnb.inverse.ellipses import ellipse_probability, ellipse_radius
 from seisnb.inverse.nonnegative import solve_nonnegative
 from seisnb.inverse.samples import intervals, principal_components
+from seisnb.inverse.sirt import solve_sirt
 
 __all__ = [
     "ConstrainedLeastSquares",
@@ -13,4 +14,5 @@ __all__ = [
     "intervals",
     "principal_components",
     "solve_nonnegative",
+    "solve_sirt",
 ]

@@ -2,6 +2,7 @@
 
 from seisnb.plot.amplitudes import amplitude_fit, endpoint_spectra, q_regression, trade_offs
 from seisnb.plot.coda import coda_fit, coda_summary, qc_reinterpretation
+from seisnb.plot.coda_mapping import coda_maps, map_ranking
 from seisnb.plot.coverage import azimuth_rose, distance_histogram
 from seisnb.plot.dispersion import (
     dispersion_curves,
@@ -18,11 +19,13 @@ from seisnb.plot.section import record_section
 from seisnb.plot.slowness import excitation_spectra, slowness_image
 from seisnb.plot.spreading import spreading_curves
 from seisnb.plot.style import mark_stand_in, subplots, use_style
+from seisnb.plot.teleseismic import greens_comparison, plane_fields, plane_radiation
 
 __all__ = [
     "amplitude_fit",
     "azimuth_rose",
     "coda_fit",
+    "coda_maps",
     "coda_summary",
     "dispersion_curves",
     "dispersion_image",
@@ -31,13 +34,17 @@ __all__ = [
     "endpoint_spectra",
     "envelope_fit",
     "excitation_spectra",
+    "greens_comparison",
     "hv_curve",
     "location_errors",
     "map_axes",
+    "map_ranking",
     "mark_stand_in",
     "medium_section",
     "moment_rate_curves",
     "path_map",
+    "plane_fields",
+    "plane_radiation",
     "q_regression",
     "qc_reinterpretation",
     "record_section",

@@ -48,11 +48,11 @@ def shores(box: Box) -> list[tuple[bool, Any]]:
     ]
 
 
-def borders(box: Box) -> list[Any]:
-    """National borders within the box."""
+def borders(box: Box, kind: str = "countries") -> list[Any]:
+    """National borders within the box, or with ``kind="gshhs"`` its coasts, as lines."""
     lines = [
         shapely.clip_by_rect(shapely.LineString(outline), *box)
-        for _, outline in _outlines("countries", _resolution(box), box)
+        for _, outline in _outlines(kind, _resolution(box), box)
         if len(outline) > 1
     ]
     return [line for line in lines if not line.is_empty]

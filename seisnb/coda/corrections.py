@@ -1,0 +1,43 @@
+"""Corrections to gamma and qe that the study applies before mapping them."""
+
+import numpy as np
+import xarray as xr
+
+from seisnb.coda.regression import fit_line
+
+
+def remove_noise_trend(decay: xr.Dataset) -> xr.DataArray:
+    """``qe`` less its least-squares trend with ``gamma`` across the records (Figure 7.3c).
+
+    Noise flattens the high bands of a coda that fades fast, so qe falls as gamma rises. The
+    result is what each record would give at gamma = 0, and its coordinate ``slope`` (s) is the
+    trend. Random errors alone make such a trend too, and removing that one raises qe falsely:
+    prefer ``measure_decay(correct_noise=True)`` wherever there is noise before P to fit.
+    """
+    gamma, qe = decay["gamma"], decay["qe"]
+    if decay.sizes.get("record", 1) < 3:
+        raise ValueError("A trend of qe with gamma needs three records or more.")
+    slope = xr.apply_ufunc(
+        lambda x, y: fit_line(x, y).slope, gamma, qe, input_core_dims=[["record"], ["record"]]
+    )
+    return qe.copy(data=(qe - slope * gamma).values).assign_coords(
+        slope=slope.drop_attrs(deep=False).assign_attrs(units="s").variable
+    )
+
+
+def remove_lg_spreading(decay: xr.Dataset, *, velocity: float = 3.5) -> xr.DataArray:
+    """``gamma`` less the decay of surface waves scattered once (Xie & Nuttli 1988), in 1/s.
+
+    That spreading is G = (V²t²/d² - 1)^(-1/4), with ``velocity`` V in km/s, and it tends to
+    t^-0.5. The result is the study's gamma_G. It is NaN if the window starts before d/V.
+    """
+    if not 0 < velocity < np.inf:
+        raise ValueError(f"velocity is in km/s, such as 3.5; got {velocity}.")
+    if "distance" not in decay.variables:
+        raise ValueError("These records have no distance. Open them with stations= and events=.")
+    nodes, weights = (xr.Variable("node", a) for a in np.polynomial.legendre.leggauss(16))
+    start, end, direct = decay["window_start"], decay["window_end"], decay["distance"] / velocity
+    time = start.where(start > direct) + (end - start) * (nodes + 1) / 2
+    # A least-squares slope is the mean of the derivative, weighted by a parabola.
+    rate = 0.75 * weights * (1 - nodes**2) * (time / (time**2 - direct**2) / 2).variable
+    return (decay["gamma"] - rate.sum("node", skipna=False)).assign_attrs(units="1/s")

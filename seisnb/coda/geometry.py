@@ -1,0 +1,170 @@
+"""Where and when each coda was recorded, and the values that are to be mapped."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from seisnb.earth.flattening import EARTH_RADIUS
+
+PLACES = ("event_latitude", "event_longitude", "station_latitude", "station_longitude")
+WINDOW = ("window_start", "window_end")
+
+Records = xr.Dataset | pd.DataFrame
+
+
+def unit_vectors(places: np.ndarray) -> np.ndarray:
+    """(..., 3) from (..., 2) latitudes and longitudes."""
+    north, east = np.moveaxis(np.radians(places), -1, 0)
+    return np.stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)], -1)
+
+
+def places_of(vectors: np.ndarray) -> np.ndarray:
+    x, y, z = np.moveaxis(vectors, -1, 0)
+    return np.degrees(np.stack([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)], -1))
+
+
+def separation(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """Kilometres along the sphere between places (..., 2)."""
+    chord = np.linalg.norm(unit_vectors(first) - unit_vectors(second), axis=-1)
+    return 2 * EARTH_RADIUS * np.arcsin(np.minimum(chord / 2, 1))
+
+
+def near_longitude(longitude: Any, reference: float) -> Any:
+    """The same meridians, numbered within 180° of a reference."""
+    return longitude - 360 * np.round((longitude - reference) / 360)
+
+
+@dataclass(frozen=True)
+class Geometry:
+    """Per record: (latitude, longitude) of both ends, depth in km, and (start, end) in s."""
+
+    sources: np.ndarray
+    receivers: np.ndarray
+    depth: np.ndarray
+    window: np.ndarray
+
+    @classmethod
+    def of(cls, records: xr.Dataset, *, windows_like: "Geometry | None" = None) -> "Geometry":
+        """With ``windows_like``, records that have no window get one as that set would."""
+        needed = PLACES + (() if windows_like else WINDOW)
+        if missing := [name for name in needed if name not in records.variables]:
+            raise ValueError(
+                f"These records have no {', '.join(missing)}. Open the waveforms with events= and "
+                "stations= and pass the result of measure_decay, or a table with those columns."
+            )
+        places = np.column_stack([_column(records, name) for name in PLACES])
+        if (wrong := np.abs(places) > [90, 360, 90, 360]).any():
+            row, column = np.argwhere(wrong)[0]
+            raise ValueError(
+                f"Record {row} has {PLACES[column]} {places[row, column]:g}; it must be in degrees."
+            )
+        depth = np.nan_to_num(_column(records, "event_depth"))
+        window = np.column_stack([_column(records, name) for name in WINDOW])
+        if windows_like and not set(WINDOW) <= set(records.variables):
+            return windows_like.between(places[:, :2], places[:, 2:])
+        return cls(places[:, :2], places[:, 2:], depth, window)
+
+    def __len__(self) -> int:
+        return len(self.depth)
+
+    def __getitem__(self, chosen: Any) -> "Geometry":
+        return Geometry(*(values[chosen] for values in vars(self).values()))
+
+    @property
+    def known(self) -> np.ndarray:
+        return np.isfinite(np.hstack([self.sources, self.receivers, self.window])).all(axis=1)
+
+    @property
+    def distance(self) -> np.ndarray:
+        return separation(self.sources, self.receivers)
+
+    @property
+    def centre(self) -> tuple[float, float]:
+        ends = np.vstack([self.sources[self.known], self.receivers[self.known]])
+        latitude, longitude = places_of(unit_vectors(ends).mean(axis=0))
+        return float(latitude), float(longitude)
+
+    def groups(self, by: str) -> np.ndarray:
+        """A number for each record, shared by those of one "event" or "station", by position."""
+        keys = {"record": np.arange(len(self)), "event": self.sources, "station": self.receivers}
+        if by not in keys:
+            raise ValueError(f"Records can be grouped by {', '.join(map(repr, keys))}; got {by!r}.")
+        return np.unique(np.nan_to_num(keys[by]), axis=0, return_inverse=True)[1].ravel()
+
+    def between(self, sources: np.ndarray, receivers: np.ndarray) -> "Geometry":
+        """New pairs, with the median depth and windows that follow distance as these do."""
+        sources, receivers = np.broadcast_arrays(sources, receivers)
+        own = self[self.known]
+        mean = own.distance.mean()
+        design = np.column_stack([np.ones(len(own)), own.distance - mean])
+        level, slope = np.linalg.lstsq(design, own.window, rcond=1e-6)[0]
+        window = level + slope * (separation(sources, receivers)[:, None] - mean)
+        return Geometry(sources, receivers, np.full(len(sources), np.median(own.depth)), window)
+
+
+def as_dataset(records: Records) -> xr.Dataset:
+    """A result of `measure_decay`, one record of it, or a table, over ``record``."""
+    if isinstance(records, pd.DataFrame):
+        return xr.Dataset({name: ("record", records[name].to_numpy()) for name in records})
+    if not isinstance(records, xr.Dataset):
+        raise TypeError(
+            f"Expected the whole result of measure_decay, or a table, not {type(records).__name__}"
+            '. To map a value of your own, use decay.assign(mine=values) and variables="mine".'
+        )
+    return records if "record" in records.dims else records.expand_dims("record")
+
+
+def _column(records: xr.Dataset, name: str) -> np.ndarray:
+    count = records.sizes["record"]
+    if name not in records.variables:
+        return np.full(count, np.nan)
+    if set(records[name].dims) - {"record"}:
+        raise ValueError(f"{name} must have one value per record; it is over {records[name].dims}.")
+    return np.broadcast_to(_numbers(records[name]), count)
+
+
+def _numbers(array: xr.DataArray) -> np.ndarray:
+    try:
+        return np.where(pd.isna(array.values), np.nan, array.values).astype(float)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{array.name} must hold numbers: {error}.") from None
+
+
+class Values:
+    """Some variables of a set of records, side by side as ``columns`` (record, column)."""
+
+    def __init__(self, decay: Records, variables: str | Sequence[str]) -> None:
+        self.records = decay = as_dataset(decay)
+        names = [variables] if isinstance(variables, str) else list(dict.fromkeys(variables))
+        choices = [str(name) for name, a in decay.variables.items() if "record" in a.dims]
+        if not names or not set(names) <= set(choices):
+            raise ValueError(f"Cannot map {variables!r}; choose from {', '.join(choices)}.")
+        self.geometry = Geometry.of(decay)
+        self._arrays = [decay[name].transpose("record", ...) for name in names]
+        count = len(self.geometry)
+        columns = np.hstack([_numbers(a).reshape(count, -1 if count else 0) for a in self._arrays])
+        usable = np.isfinite(columns) & self.geometry.known[:, None]
+        if not usable.any():
+            raise ValueError(
+                f"None of the {count} records has positions, a window and a value of "
+                f"{' or '.join(names)}. The status from measure_decay says why."
+            )
+        self.columns = np.where(usable, columns, np.nan)
+        self.measured = usable.any(axis=1)
+
+    def label(self, columns: np.ndarray, dims: tuple[str, ...], suffix: str = "") -> xr.Dataset:
+        """The variables again, from an array over ``dims`` and column."""
+        labelled, first = {}, 0
+        for array in self._arrays:
+            one = array.isel(record=0, drop=True)
+            values = columns[..., first : first + one.size].reshape(columns.shape[:-1] + one.shape)
+            first += one.size
+            coords = {n: c for n, c in array.coords.items() if "record" not in c.dims}
+            attrs = {"units": array.attrs.get("units", "1")}
+            result = xr.DataArray(values, coords, (*dims, *one.dims), attrs=attrs)
+            labelled[f"{array.name}{suffix}"] = result.transpose(..., *dims)
+        return xr.Dataset(labelled)
