@@ -23,6 +23,7 @@ FORMAT, VERSION = "seisnb box", 1
 FACES = {"bottom": (2, 1), "south": (0, -1), "north": (0, 1), "west": (1, -1), "east": (1, 1)}
 FADING = 8  # samples at the end that only let the record fade out
 
+_FACE_FLAGS = {"flag_values": list(range(len(FACES))), "flag_meanings": " ".join(FACES)}
 _SAMPLES_PER_PERIOD = 4
 # Gauss points in the shortest wavelength. Down the sides, the plane wave is as short as the field.
 _ACROSS, _DOWN, _SPARE_POINTS = 3.0, 4.0, 4
@@ -59,7 +60,7 @@ def collect_box(
     any station. ``solver`` holds options of `seisnb.fd.simulate`, such as ``threads``.
 
     Returns ``velocity_x`` to ``traction_z`` (m/s and Pa, z down) over (node, time). Each node has
-    its ``face``, position and ``area``. A chunked medium gives a lazy result.
+    its ``face`` (0 is the bottom), position and ``area``. A chunked medium gives a lazy result.
     """
     check_duration(duration)
     box, sources = find_box(medium, model), source_list(source)
@@ -151,7 +152,7 @@ def _as_nodes(name: str, fields: xr.Dataset, rules: list[tuple[np.ndarray, ...]]
     coords = {
         **{a: ("node", place, {"units": "km"}) for a, place in zip("xyz", places, strict=True)},
         "area": ("node", area, {"units": "km2"}),
-        "face": ("node", np.full(area.size, name, object)),
+        "face": ("node", np.full(area.size, list(FACES).index(name), np.int8), _FACE_FLAGS),
         "time": fields["time"],
     }
     return xr.Dataset(dict(sorted(variables.items())), coords)

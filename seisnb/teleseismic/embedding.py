@@ -33,6 +33,11 @@ class Box:
     def corners(self) -> tuple[np.ndarray, ...]:
         return tuple(axis.ravel() for axis in np.meshgrid(self.x, self.y, self.z))
 
+    def widened(self) -> "Box":
+        """A cell larger. Injection needs less room outside it than collection, and more inside."""
+        x, y = ((low - self.spacing, high + self.spacing) for low, high in (self.x, self.y))
+        return Box(x, y, (self.z[0], self.z[1] + self.spacing), self.spacing)
+
     def interior(self) -> dict[str, tuple[float, float]]:
         """Where sources may lie."""
         gap = (CLEARANCE - WALL) * self.spacing

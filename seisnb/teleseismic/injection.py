@@ -15,7 +15,6 @@ from seisnb.earth import LayeredModel, Wavelet
 from seisnb.fd import closure
 from seisnb.fd.forcing import Forcing
 from seisnb.fd.grid import Grid
-from seisnb.fd.interpolation import stencil
 from seisnb.fd.layout import Field, X, Y, Z, is_staggered
 from seisnb.fd.setting import Setting
 from seisnb.fd.sweep import TAP_LEVELS
@@ -67,6 +66,7 @@ class _Sheet(NamedTuple):
     x: np.ndarray  # km, of each column
     y: np.ndarray
     z: np.ndarray  # of each level
+    node_z: np.ndarray  # of the node at or above it
 
 
 def plane_wave_forcing(
@@ -88,11 +88,12 @@ def plane_wave_forcing(
     clock = band.omega * (least - pivot) + felt * (setting.start + pivot - arrival)
     wave = PlaneWave(model, slowness, felt, reference)
 
+    bedrock = _first_solid_node(setting, model) - 1e-4 * box.spacing
     parts, groups, channels = [], [], 0
     motions: dict[bytes, Motion] = {}
     for normal, field, sheet in _sheets(setting, box):
         if (key := sheet.z.tobytes()) not in motions:
-            motions[key] = wave.motion(sheet.z, azimuth, box.spacing)
+            motions[key] = wave.motion(sheet.z, azimuth, box.spacing, sheet.node_z > bedrock)
         # A force acts in the middle of a step; stress takes up the next step's change of moment.
         timing = np.exp(1j * (clock + band.omega * step * len(field) / 2)) * 1j * felt
         table = band.to_time(_density(motions[key], normal, field, step) * timing, count)
@@ -104,6 +105,14 @@ def plane_wave_forcing(
         groups.append((np.ascontiguousarray(table.T, np.float32), firsts))
         channels += firsts.size * levels
     return Forcing(Taps.joined(parts), DelayedSignals(groups, fine, (steps, channels)), 1.0)
+
+
+def _first_solid_node(setting: Setting, model: LayeredModel) -> float:
+    """Its z. Shear stress put into a cell that the solver takes for fluid would drive a current."""
+    top, spacing = setting.extent[Z][0], setting.grid.spacing
+    if model.vs[0] > 0:
+        return -np.inf
+    return top + spacing * np.ceil((model.top[model.vs > 0][0] - top) / spacing + 0.5 - 1e-6)
 
 
 def _density(motion: Motion, normal: int, field: Field, step: float) -> np.ndarray:
@@ -139,6 +148,15 @@ def _taps(setting: Setting, field: Field, *arrays: np.ndarray, weights: np.ndarr
     return Taps(x, y, half, slot, level, channel, weights.reshape(-1, TAP_LEVELS))
 
 
+def _cubic(level: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """First levels and weights. The solver's longer stencil would leave a strain too far inside."""
+    below, nodes = np.floor(level), np.arange(-1, 3)
+    weights = np.zeros((level.size, TAP_LEVELS))
+    powers = np.vander(level - below, nodes.size)
+    weights[:, -nodes.size :] = powers @ np.linalg.inv(np.vander(nodes))
+    return below.astype(int) + nodes[-1] + 1 - TAP_LEVELS, weights
+
+
 def _bottom(setting: Setting, box: Box, field: Field, _normal: int) -> _Sheet:
     grid = setting.grid
     (i, x, x_share), (j, y, y_share) = (_columns(grid, box, field, axis) for axis in (X, Y))
@@ -146,14 +164,14 @@ def _bottom(setting: Setting, box: Box, field: Field, _normal: int) -> _Sheet:
     z = np.array([box.z[1]])
     points = grid.locate(x, y, z, from_surface=False)
     level = points.index[Z].ravel() - is_staggered(field, Z) / 2
-    first, weights = stencil(level, slope=False, smooth=False)
+    first, weights = _cubic(level)
     amount = np.outer(x_share, y_share)
     if len(field) == 2:
         amount = amount * points.level_gradient[Z] / grid.spacing
     weights = weights.reshape(*x.shape, -1) * amount[..., None]
     channel = np.arange(x.size).reshape(x.shape)
     taps = _taps(setting, field, i[:, None], j, first.reshape(x.shape), channel, weights=weights)
-    return _Sheet(taps, x.ravel(), y.ravel(), z)
+    return _Sheet(taps, x.ravel(), y.ravel(), z, z)
 
 
 def _sides(setting: Setting, box: Box, field: Field, normal: int) -> _Sheet:
@@ -163,7 +181,9 @@ def _sides(setting: Setting, box: Box, field: Field, normal: int) -> _Sheet:
     height, floor = float(grid.height_at(*corner.index[:2])[0]), float(corner.index[Z][0])
     levels = np.arange(grid.shape[Z]) + is_staggered(field, Z) / 2
     levels = levels[levels < floor + 0.5]
-    z = grid.origin[Z] + (levels + height * grid.follow(levels)) * grid.spacing
+    z, node_z = (
+        grid.origin[Z] + (k + height * grid.follow(k)) * grid.spacing for k in (levels, levels // 1)
+    )
     # Buoyancy holds the stretch of the levels and the spacing.
     factor = 1 + height * grid.follow_rate(levels) if len(field) == 1 else 1 / grid.spacing
     amount = np.minimum(floor + 0.5 - levels, 1) * factor
@@ -183,4 +203,4 @@ def _sides(setting: Setting, box: Box, field: Field, normal: int) -> _Sheet:
     channel = np.arange(2 * along.size * levels.size).reshape(2, along.size, -1, 1)
     i, j = columns[normal], columns[1 - normal]
     taps = _taps(setting, field, i, j, first[:, None], channel, weights=weights)
-    return _Sheet(taps, places[normal], places[1 - normal], z)
+    return _Sheet(taps, places[normal], places[1 - normal], z, node_z)

@@ -107,10 +107,14 @@ class PlaneWave:
             state[:, inside] = sum(vectors[:, :, n].T[:, None] * waves[..., n] for n in kept)
         return state
 
-    def motion(self, z: np.ndarray, azimuth: float, cell: float = 0.0) -> Motion:
-        """The fields at depths ``z``, with moduli averaged over ``cell`` km as on a grid."""
+    def motion(
+        self, z: np.ndarray, azimuth: float, cell: float = 0.0, solid: np.ndarray | bool = True
+    ) -> Motion:
+        """The fields at depths ``z``. To suit a grid, moduli are averaged over ``cell`` km, and
+        there is rigidity only where it is ``solid``."""
         radial, down, shear, normal = self.state(z)
         modulus, rigidity = self._moduli(z, cell)
+        rigidity = rigidity * np.reshape(solid, (-1, 1))
         lame = modulus - 2 * rigidity
         r = np.array([np.cos(np.radians(azimuth)), np.sin(np.radians(azimuth)), 0])
         k = np.array([0.0, 0.0, 1.0])

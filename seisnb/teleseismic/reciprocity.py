@@ -61,7 +61,8 @@ def reciprocal_greens(
     base, arrays = make_setting(medium, [stand_in], Options(True, **solver))
 
     # The solver's clock reads 0 at ``start``, and runs from before the wave meets the box.
-    first = wavelet.onset - start + primitive.delays(model, rays, *box.corners()).min(axis=1)
+    walls = box.widened()
+    first = wavelet.onset - start + primitive.delays(model, rays, *walls.corners()).min(axis=1)
     starts = np.minimum(first, 0) - _LEAD_STEPS * base.time_step
     values = np.empty(0, np.float32)
     with progress_bar(starts.size, "Stations", "station", progress) as bar:
@@ -79,7 +80,7 @@ def reciprocal_greens(
             incidence = Incidence(model, *direction, -start)  # type: ignore[call-arg]
             needs = record.output.needs
             steps = int(needs[:, 4].max())
-            forcing = plane_wave_forcing(setting, box, incidence, wavelet, steps)
+            forcing = plane_wave_forcing(setting, walls, incidence, wavelet, steps)
             plan = Plan(setting, forcing, [], [], needs, steps)
             record.run(plan, arrays, values[n], threads=threads, progress=progress)
             bar.update()

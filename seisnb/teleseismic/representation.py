@@ -7,6 +7,7 @@ simulated velocity and traction, the primitive function is the integral over the
 
 import warnings
 from typing import NamedTuple
+from uuid import uuid4
 
 import dask
 import numpy as np
@@ -89,11 +90,11 @@ def integrate_box(
 
 def _integrate(box: xr.Dataset, job: _Job) -> np.ndarray:
     size = max(_BLOCK_SAMPLES // job.length, 1)
-    faces, z = box["face"].values.astype(str), box["z"].values
-    tasks, shared = [], dask.delayed(job, traverse=False, name=f"plane-waves-{id(job)}")
-    for name, (axis, sign) in FACES.items():
+    faces, z = box["face"].values, box["z"].values
+    tasks, shared = [], dask.delayed(job, traverse=False, name=f"plane-waves-{uuid4().hex}")
+    for number, (axis, sign) in enumerate(FACES.values()):
         # Nodes at one depth share the plane wave's profile, so each block takes few depths.
-        nodes = np.flatnonzero(faces == name)
+        nodes = np.flatnonzero(faces == number)
         nodes = nodes[np.argsort(z[nodes], kind="stable")]
         for first in range(0, nodes.size, size):
             block = box.isel(node=nodes[first : first + size])
@@ -152,7 +153,7 @@ def _open_plane(
             f"A plane without sides must lie in the half-space, below {model.top[-1]:g} km; it is "
             f"at {bounds[2, 1]:g} km. Deepen the medium, or keep the sides."
         )
-    plane = box.isel(node=np.flatnonzero(box["face"].values == "bottom"))
+    plane = box.isel(node=np.flatnonzero(box["face"].values == 0))
     taper = np.ones(plane.sizes["node"])
     for name, ends in zip("xy", bounds, strict=False):
         inwards = 1 - np.abs(plane[name].values - ends.mean()) / (np.ptp(ends) / 2)
