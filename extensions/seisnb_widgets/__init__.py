@@ -7,9 +7,11 @@ from seisnb_widgets.dispersion_picker import DispersionPicker
 from seisnb_widgets.greens_explorer import GreensExplorer
 from seisnb_widgets.kappa_fitter import KappaFitter
 from seisnb_widgets.picker import Picker
+from seisnb_widgets.site_explorer import SiteExplorer
 from seisnb_widgets.slip_explorer import SlipExplorer
 from seisnb_widgets.slowness_explorer import SlownessExplorer
 from seisnb_widgets.spreading_explorer import SpreadingExplorer
+from seisnb_widgets.stack_editor import StackEditor
 from seisnb_widgets.standard_explorer import StandardModelExplorer
 from seisnb_widgets.wavefield_viewer import WavefieldViewer
 
@@ -21,9 +23,11 @@ __all__ = [
     "GreensExplorer",
     "KappaFitter",
     "Picker",
+    "SiteExplorer",
     "SlipExplorer",
     "SlownessExplorer",
     "SpreadingExplorer",
+    "StackEditor",
     "StandardModelExplorer",
     "WavefieldViewer",
 ]

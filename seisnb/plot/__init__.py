@@ -10,6 +10,7 @@ from seisnb.plot.dispersion import (
     dispersion_inversion,
     envelope_fit,
 )
+from seisnb.plot.explosions import array_stacks, site_probability
 from seisnb.plot.location import location_errors, relocation_map, relocation_summary
 from seisnb.plot.maps import map_axes, path_map
 from seisnb.plot.measurements import hv_curve, travel_time_curves, window_spectra
@@ -23,6 +24,7 @@ from seisnb.plot.teleseismic import greens_comparison, plane_fields, plane_radia
 
 __all__ = [
     "amplitude_fit",
+    "array_stacks",
     "azimuth_rose",
     "coda_fit",
     "coda_maps",
@@ -50,6 +52,7 @@ __all__ = [
     "record_section",
     "relocation_map",
     "relocation_summary",
+    "site_probability",
     "slip_map",
     "slip_section",
     "slowness_image",
