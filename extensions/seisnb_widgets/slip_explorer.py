@@ -22,13 +22,20 @@ class SlipExplorer(ipywidgets.VBox):
     """Explore `seisnb.rupture.invert_slip`, which takes the same arguments.
 
     Click a record to switch its station off or on. One that is off is still predicted.
+    ``caption`` starts the status line.
     """
 
     def __init__(
-        self, records: xr.DataArray, greens: xr.DataArray, **options: Unpack[SlipOptions]
+        self,
+        records: xr.DataArray,
+        greens: xr.DataArray,
+        *,
+        caption: str = "",
+        **options: Unpack[SlipOptions],
     ) -> None:
         self._result = invert_slip(records, greens, **options)
         super().__init__()
+        self._caption = caption
         self._records, self._greens = records.compute(), greens
         self._options: dict[str, Any] = dict(options)
         self._options |= {n: float(self._result[n]) for n in ("smoothing", "rupture_velocity")}
@@ -127,11 +134,12 @@ class SlipExplorer(ipywidgets.VBox):
         self._canvas.draw("rate", *slip_panels.moment_rate(result))
         self._canvas.draw("fits", *self._fits.scene(result))
         self._canvas.status = (
-            f"Mw {float(result['magnitude']):.2f}, mean rake {float(result['mean_rake']):.0f}°, "
+            f"{self._caption} Mw {float(result['magnitude']):.2f}, "
+            f"mean rake {float(result['mean_rake']):.0f}°, "
             f"variance reduction {float(result['variance_reduction']):.1%} at "
             f"{np.count_nonzero(result['weight'])} of {len(self._stations)} stations; smoothing "
             f"{float(result['smoothing']):.3g}, {float(result['rupture_velocity']):g} km/s."
-        )
+        ).strip()
 
 
 def _nearest(slider: ipywidgets.SelectionSlider, wanted: float) -> float:

@@ -10,6 +10,7 @@ from seisnb_widgets.canvas import Axes, Image, Layer, Line, Points, Text
 Scene = tuple[Axes, list[Layer]]
 
 _ROW_PIXELS, _ROWS, _MOST_COLUMNS = 52, 5, 5
+_PANEL_SHAPE = 3.0  # the slip panel's usual width over its height
 _GAP = 0.08  # between columns, as a share of the window
 
 
@@ -36,7 +37,9 @@ def slip(result: xr.Dataset) -> Scene:
         # The scale stops short of the darkest red, on which the needles would not show.
         scale = (0, 1.15 * limit)
         layers.append(Image(grid, xlim=xlim, ylim=ylim, limits=scale, colormap=SLIP_COLOURS))
-    forward, deeper = slip_arrows(result, 1.6 * limit)
+    forward, deeper = slip_arrows(result, 1.2 * limit)
+    # The panel is not to scale, so this keeps each needle near its true angle on the screen.
+    deeper *= _PANEL_SHAPE * (bottom.max() - top.min()) / (right.max() - left.min())
     needles = np.stack([along, along + forward], 1), np.stack([down, down + deeper], 1)
     layers += [
         Line(*_joined(*needles), color="blue", width=1.5),

@@ -139,7 +139,7 @@ def _draw_relief(ax: Any, elevation: xr.DataArray) -> None:
     if heights.notnull().any():
         style = {"colors": FAINT, "linewidths": 0.5, "zorder": 1}
         lines = ax.contour(x, y, heights.values / 1e3, levels=7, **style)
-        ax.clabel(lines, fmt="%g km", fontsize=7)
+        ax.clabel(lines, fmt="%g km", fontsize=7, zorder=1)
         ax.set(**limits)
 
 

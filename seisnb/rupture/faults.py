@@ -17,7 +17,7 @@ _HYPOCENTER = ("hypocenter_latitude", "hypocenter_longitude", "hypocenter_depth"
 
 @dataclass(frozen=True, kw_only=True)
 class Segment:
-    """A rectangle, ``length`` km along strike by ``width`` km down dip, of columns x rows subfaults.
+    """A rectangle of columns x rows subfaults: ``length`` km along strike, ``width`` down dip.
 
     It dips to the right of its strike, from an upper edge ``top`` km deep. ``depths`` puts the
     centre of each row at a depth of your own instead, and leaves its area as it was. ``offset``

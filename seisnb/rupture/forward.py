@@ -57,7 +57,7 @@ class Transform:
         return (np.exp(-start) * (np.expm1(-half) / half) ** 2).astype(np.complex64)
 
     def spectra(self, record: int, delay: Any = 0.0) -> np.ndarray:
-        """(subfault, rake, frequency) at one station, with a further ``delay`` for each subfault."""
+        """(subfault, rake, frequency) at one station, each subfault later by its ``delay``."""
         values = self._values[record]
         flat = (values.reshape(-1, values.shape[-1]).astype(np.float32) @ self._matrix).view("c8")
         late = np.exp(-np.outer(self._delay[record] + delay, self.s).astype(np.complex64))

@@ -82,7 +82,7 @@ def _header(rupture: xr.Dataset, segments: list[xr.Dataset], name: str) -> list[
         _RULE,
         "%",
         "% SOURCE MODEL PARAMETERS",
-        "%   X, Y, Z in km; SLIP and each TW in m; RAKE in deg; TRUP and RISE in s; SF_MOMENT in Nm",
+        "%   X, Y, Z in km; SLIP and TW in m; RAKE in deg; TRUP and RISE in s; SF_MOMENT in Nm",
         "%   Coordinates are given for top-center of each subfault or segment: |'|",
         "%   Origin of local coordinate system at epicenter: X (EW) = 0, Y (NS) = 0",
         *([f"% {'   MULTISEGMENT MODEL   ':-^98}"] if len(segments) > 1 else []),

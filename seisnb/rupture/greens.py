@@ -11,6 +11,7 @@ from seisnb.rupture.faults import fault_of, hypocenter_of
 from seisnb.rupture.forward import GREENS_DIMS, PULSE_REACH
 from seisnb.rupture.records import rays_to
 from seisnb.rupture.ruptures import rigidity_at
+from seisnb.signal.blocks import sample_interval
 from seisnb.teleseismic import direct_delay, layered_greens, propagate
 from seisnb.teleseismic.path import Receiver
 from seisnb.teleseismic.primitive import ELEMENTS, tensor_elements
@@ -18,6 +19,7 @@ from seisnb.teleseismic.rays import KM_PER_DEGREE, ray_coordinates
 
 RAKES = (0.0, 90.0)
 _FADE = 0.1  # of the length
+_RECEIVER_CODA = 30.0  # s
 
 
 def pulse(max_frequency: float) -> tuple[GaussianStep, float]:
@@ -51,7 +53,7 @@ def compute_greens(
     direct = direct_delay(model, rays, {"z": levels}).values
     span = {"start": np.floor(direct.min() - 5 * wavelet.width), "sampling_rate": rate}
     primitive = layered_greens(model, rays, {"z": levels}, wavelet, duration + direct.max(), **span)
-    motion = propagate(primitive, receiver=receiver, t_star=t_star)
+    motion = to_stations(primitive, receiver, t_star)
     values = _for_rakes(fault, motion, level)
     return label_greens(fault, model, rays, values, motion["time"], direct[:, level], wavelet.width)
 
@@ -83,15 +85,34 @@ def convert_greens(
     points = {name: primitive[name].values for name in "xyz"}
     x, y, z = (fault[name].values[:, None] - points[name] for name in "xyz")
     height = (fault["width"] * np.sin(np.radians(fault["dip"]))).values[:, None]
-    apart = np.where(np.abs(z) <= np.maximum(height / 2, 0.5), np.hypot(np.hypot(x, y), z), np.inf)
+    aside = np.hypot(x, y)
+    # Depth shapes the waveform far more than position does, but a subfault's own point comes first.
+    apart = np.hypot(aside, np.where(aside < 0.1, 1e-3, 1e3) * z)
+    apart[np.abs(z) > np.maximum(height / 2, 0.5)] = np.inf
     if (alone := np.isinf(apart).all(axis=1)).any():
         depths = np.unique(fault["z"].values[alone].round(1)).tolist()
         raise ValueError(f"No point is as deep as the subfaults at z = {depths} km. Add some.")
     own_rays, nearest = ray_coordinates(primitive), apart.argmin(axis=1)
     direct = direct_delay(model, own_rays, points).values[:, nearest] + wavelet.delay
-    motion = propagate(primitive, receiver=receiver, t_star=t_star)
+    motion = to_stations(primitive, receiver, t_star)
     rays, values = rays_to(own_rays, hypocenter_of(fault)[2]), _for_rakes(fault, motion, nearest)
     return label_greens(fault, model, rays, values, motion["time"], direct, wavelet.width)
+
+
+def to_stations(primitive: xr.DataArray, receiver: Receiver, t_star: ArrayLike) -> xr.DataArray:
+    """Ground motion, made longer to hold what t* and the receiver's crust add."""
+    time, interval = primitive["time"].values, sample_interval(primitive)
+    added = int(_RECEIVER_CODA / interval)
+    longer = _faded(primitive).pad(time=(0, added), constant_values=0)
+    longer["time"] = time[0] + interval * np.arange(time.size + added)
+    return _faded(propagate(longer, receiver=receiver, t_star=t_star))
+
+
+def _faded(waves: xr.DataArray) -> xr.DataArray:
+    left = np.linspace(1 / _FADE, 0, waves.sizes["time"], dtype=np.float32).clip(0, 1)
+    return (waves * xr.DataArray(np.sin(np.pi / 2 * left) ** 2, dims="time")).assign_attrs(
+        waves.attrs
+    )
 
 
 def _for_rakes(fault: xr.Dataset, motion: xr.DataArray, point: np.ndarray) -> np.ndarray:
@@ -114,8 +135,7 @@ def label_greens(
     """``direct`` is when each (record, subfault) has its direct P on the axis ``time``."""
     rigidity = rigidity_at(model, fault["z"].values)
     moment = 1e6 * rigidity * (fault["length"] * fault["width"]).values
-    fade = np.sin(np.pi / 2 * np.linspace(1 / _FADE, 0, np.size(time)).clip(0, 1)) ** 2
-    values = per_moment * (moment[:, None, None] * fade).astype(np.float32)
+    values = per_moment * moment[:, None, None].astype(np.float32)
     vertical = direct_delay(model, rays, {"z": fault["z"].values}).values
     coords: dict[Any, Any] = {
         name: ("record", rays[name].values, rays[name].attrs)

@@ -178,24 +178,31 @@ class Problem:
     def solve(self, total: np.ndarray, right: np.ndarray, start: Any = None) -> np.ndarray:
         """The slip for a `smoothed` normal matrix, with any moment that was asked for."""
         model = solve_nonnegative(total, right, start=start)
-        if (wanted := self.settings.moment) is None:
-            return model
-        per_metre = (
-            1e6 * (self.greens["rigidity"] * self.fault["length"] * self.fault["width"]).values
-        )
+        return model if self.settings.moment is None else self._hold_moment(total, right, model)
+
+    def _hold_moment(self, total: np.ndarray, right: np.ndarray, model: np.ndarray) -> np.ndarray:
+        """Moment is linear in slip at fixed rakes, so solve again until the rakes settle."""
+        area = 1e6 * (self.fault["length"] * self.fault["width"]).values
+        share = self.greens["rigidity"].values * area / self.settings.moment
+        windows, pull = self.settings.windows, 0.0
+        heading = np.full(share.size, self.directions.sum() / abs(self.directions.sum()))
+        net = self.vectors(model).sum(axis=1)
         for _ in range(_MOMENT_PASSES):
-            # Moment is linear in the slip once each subfault's rake is held at its last value.
-            net = self.vectors(model).sum(axis=1)
-            if abs(per_metre @ np.abs(net) / wanted - 1) < 1e-3:
-                break
-            heading = np.exp(-1j * np.angle(np.where(net != 0, net, self.directions.sum())))
-            row = per_metre[:, None] * (heading[:, None] * self.directions).real / wanted
-            row = np.repeat(row, self.settings.windows)
+            heading = np.divide(net, np.abs(net), out=heading, where=net != 0)
+            parts = np.repeat(self.directions / heading[:, None], windows, axis=1)
+            row = (share[:, None] * parts.real).ravel()
             heavy = _MOMENT_WEIGHT * total.trace() / (row @ row)
-            model = solve_nonnegative(
-                total + np.outer(heavy * row, row), right + heavy * row, start=model
-            )
-        return model
+            held = total + np.outer(heavy * row, row)
+            # The moment's curvature: without it, slip would dodge a low moment by turning aside.
+            stiffness = max(pull, 0) * share / np.maximum(np.abs(net), 0.02 / share.sum())
+            for n, aside in enumerate(parts.imag):
+                own = slice(n * aside.size, (n + 1) * aside.size)
+                held[own, own] += stiffness[n] * np.outer(aside, aside)
+            model = solve_nonnegative(held, right + heavy * row, start=model)
+            pull, net = model @ (right - total @ model), self.vectors(model).sum(axis=1)
+            if abs(share @ np.abs(net) - 1) < 1e-4:
+                break
+        return model / (share @ np.abs(net))
 
     def vectors(self, model: np.ndarray) -> np.ndarray:
         return self.directions @ model.reshape(-1, 2, self.settings.windows)

@@ -148,7 +148,7 @@ def _verticals(waves: xr.DataArray) -> xr.DataArray:
         raise ValueError("P waves are fitted on the vertical, and these records have no Z.")
     if (events := np.unique(waves["event"])).size > 1:
         raise ValueError(
-            f"The records are of {events.size} earthquakes. Choose one, as event={str(events[0])!r}."
+            f"These are {events.size} earthquakes. Choose one, as event={str(events[0])!r}."
         )
     return waves.sel(component="Z")
 

@@ -13,9 +13,9 @@ from numpy.typing import ArrayLike
 from seisnb.earth import LayeredModel, Source, add_relief, double_couple
 from seisnb.fd import run_ensemble
 from seisnb.rupture.faults import fault_of, hypocenter_of
-from seisnb.rupture.greens import RAKES, label_greens, pulse
+from seisnb.rupture.greens import RAKES, label_greens, pulse, to_stations
 from seisnb.rupture.records import rays_to
-from seisnb.teleseismic import collect_box, embed, integrate_box, propagate
+from seisnb.teleseismic import collect_box, embed, integrate_box
 from seisnb.teleseismic.embedding import CLEARANCE, RIM
 from seisnb.teleseismic.path import Receiver
 
@@ -70,7 +70,7 @@ def simulate_greens(
     with TemporaryDirectory() if store is None else nullcontext(store) as folder:
         sweep = {"site": sites, "rake": list(RAKES)}
         primitive = run_ensemble(member, sweep, store=folder, progress=progress).compute()
-    motion = propagate(primitive, receiver=receiver, t_star=t_star)
+    motion = to_stations(primitive, receiver, t_star)
     values = motion.transpose("station", "site", "rake", "time").values[:, row] / _MOMENT
     direct = np.zeros(values.shape[:2])
     return label_greens(fault, model, rays, values, motion["time"], direct, wavelet.width)

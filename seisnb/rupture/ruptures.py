@@ -42,7 +42,7 @@ def make_rupture(
 
     Each subfault slips ``slip`` m towards ``rake`` degrees, at a rate that is a triangle of
     ``rise_time`` s. It starts when a front arrives whose mean speed on the way there is
-    ``rupture_velocity`` km/s. Each is one number, or one per subfault. ``model`` gives the rigidity.
+    ``rupture_velocity`` km/s. Each is one number, or one per subfault. ``model`` sets rigidity.
     """
     fault = fault_of(fault)
     slip = _per_subfault(fault, "slip", slip, least=0)
