@@ -24,11 +24,17 @@ class GreensExplorer(ipywidgets.VBox):
     """Explore what `seisnb.teleseismic.reciprocal_greens` gave for a region over x, y and depth.
 
     ``medium``, ``model`` and ``wavelet`` are those that it was given. Click the map to move the
-    source. Grey traces are those of level ground at the same height.
+    source. Grey traces are those of level ground at the same height. ``caption`` goes under them.
     """
 
     def __init__(
-        self, greens: xr.DataArray, medium: xr.Dataset, model: LayeredModel, wavelet: Wavelet
+        self,
+        greens: xr.DataArray,
+        medium: xr.Dataset,
+        model: LayeredModel,
+        wavelet: Wavelet,
+        *,
+        caption: str = "",
     ) -> None:
         if set(getattr(greens, "dims", ())) != _DIMS:
             raise ValueError(
@@ -37,6 +43,7 @@ class GreensExplorer(ipywidgets.VBox):
             )
         super().__init__()
         self._greens, self._model, self._wavelet = greens, model, wavelet
+        self._caption = caption
         ground = medium.get("surface", medium["z"][0].drop_vars("z"))
         self._ground = (ground + 0 * medium["x"] * medium["y"]).transpose("x", "y").compute()
         self._place = {dim: float(greens[dim][greens.sizes[dim] // 2]) for dim in "xy"}
@@ -109,7 +116,7 @@ class GreensExplorer(ipywidgets.VBox):
         north, east = ((float(height[dim][0]), float(height[dim][-1])) for dim in "xy")
         x, y = (self._greens[dim].values[[0, -1]] for dim in "xy")
         outline = Line(y[[0, 1, 1, 0, 0]], x[[0, 0, 1, 1, 0]], color="red", dashed=True)
-        title = f"Ground, {height.min():.0f} m (dark) to {height.max():.0f} m"
+        title = f"Height, {height.min():.0f} m (dark) to {height.max():.0f} m"
         frame = Axes(xlim=east, ylim=north, xlabel="East (km)", ylabel="North (km)", title=title)
         relief = Image(height.values, xlim=east, ylim=north, colormap="cividis")
         self._canvas.draw("map", frame, [relief, outline])
@@ -157,5 +164,5 @@ class GreensExplorer(ipywidgets.VBox):
         change = np.linalg.norm(values - level) / np.linalg.norm(level)
         self._canvas.status = (
             f"At x = {x:.2f}, y = {y:.2f} km the waves differ from those of level ground by "
-            f"{change:.0%}. The peak is {peak:.3g} m² per N m."
-        )
+            f"{change:.0%}. The peak is {peak:.3g} m² per N m. {self._caption}"
+        ).strip()

@@ -24,7 +24,7 @@ FACES = {"bottom": (2, 1), "south": (0, -1), "north": (0, 1), "west": (1, -1), "
 FADING = 8  # samples at the end that only let the record fade out
 
 _FACE_FLAGS = {"flag_values": list(range(len(FACES))), "flag_meanings": " ".join(FACES)}
-_SAMPLES_PER_PERIOD = 4
+_SAMPLES_PER_PERIOD = 6  # frames are not filtered, and a triangle's spectrum has a long tail
 # Gauss points in the shortest wavelength. Down the sides, the plane wave is as short as the field.
 _ACROSS, _DOWN, _SPARE_POINTS = 3.0, 4.0, 4
 
@@ -56,8 +56,8 @@ def collect_box(
     """Simulate a source in a ``medium`` set into ``model`` (see `embed`), for `integrate_box`.
 
     The box lies three cells inside the medium's bottom and sides. Its nodes and samples are chosen
-    from the wavelet, and the run is long enough to give ``duration`` seconds of teleseismic P at
-    any station. ``solver`` holds options of `seisnb.fd.simulate`, such as ``threads``.
+    from the wavelet and the source's place, and the run is long enough to give ``duration`` seconds
+    of P at any station. ``solver`` holds options of `seisnb.fd.simulate`, such as ``threads``.
 
     Returns ``velocity_x`` to ``traction_z`` (m/s and Pa, z down) over (node, time). Each node has
     its ``face`` (0 is the bottom), position and ``area``. A chunked medium gives a lazy result.
@@ -66,23 +66,18 @@ def collect_box(
     box, sources = find_box(medium, model), source_list(source)
     x, y, z = _positions(medium, sources)
     box.check_inside(x, y, z)
-    if model.vs[0] == 0:
-        warnings.warn(
-            "The box's sides cut the sea floor, whose guided waves leave errors of 20% or more in "
-            "the integral. Use reciprocal_greens under water.",
-            stacklevel=2,
-        )
     highest = max(item.wavelet.max_frequency for item in sources)
+    _warn_of_errors(box, model, highest)
     onset = min(item.wavelet.onset for item in sources)
     rate = _SAMPLES_PER_PERIOD * highest
     reach = np.hypot(np.abs(box.x).max(), np.abs(box.y).max())
     descent = np.ptp(vertical_delay(model, 0.0, np.array([min(box.z[0], 0), box.z[1]])))
     length = max(duration - onset, 0) + MAX_SLOWNESS * reach + descent + (FADING + 1) / rate
 
-    rules = _quadrature(box, model, highest)
     faces = {}
     for name, (axis, sign) in FACES.items():
         wall = (box.x, box.y, box.z)[axis][sign > 0]
+        rules = _quadrature(box, model, highest, np.abs((x, y, z)[axis] - wall).min())
         faces[name] = [*rules[:axis], (np.array([wall]), np.ones(1)), *rules[axis + 1 :]]
     regions = {
         name: Region(quantities=["velocity", "stress"], x=a[0], y=b[0], z=c[0], sampling_rate=rate)
@@ -103,6 +98,23 @@ def collect_box(
         source=[float(v[0]) for v in (x, y, z)],
         model=describe_model(model),
     )
+
+
+def _warn_of_errors(box: Box, model: LayeredModel, frequency: float) -> None:
+    if model.vs[0] == 0:
+        warnings.warn(
+            "The box's sides cut the sea floor, which can leave errors of 20% or more in the "
+            "integral. Use reciprocal_greens under water.",
+            stacklevel=3,
+        )
+    width, wavelength = min(np.ptp(box.x), np.ptp(box.y)), model.vp[0] / frequency
+    if width < wavelength:
+        warnings.warn(
+            f"The box is {width:.3g} km wide, and the shortest P wave {wavelength:.3g} km long, so "
+            "the static field can leave an offset of a few percent. Widen the medium, or use a "
+            "faster wavelet.",
+            stacklevel=3,
+        )
 
 
 def describe_model(model: LayeredModel) -> list[float]:
@@ -126,10 +138,16 @@ def _gauss(low: float, high: float, per_km: float) -> tuple[np.ndarray, np.ndarr
     return low + (high - low) * (nodes + 1) / 2, (high - low) * weights / 2
 
 
-def _quadrature(box: Box, model: LayeredModel, frequency: float) -> list[tuple[np.ndarray, ...]]:
-    """Positions and weights (km) along x, y and z. Each layer gets a rule of its own."""
+def _quadrature(
+    box: Box, model: LayeredModel, frequency: float, gap: float
+) -> list[tuple[np.ndarray, ...]]:
+    """Positions and weights (km) along x, y and z, for a face ``gap`` km from the nearest source.
+
+    Each layer gets a rule of its own.
+    """
     tops = model.top[model.top < box.z[1]]
     per_km = (frequency / np.where(model.vs > 0, model.vs, model.vp))[: tops.size]
+    per_km = np.maximum(per_km, 2 / gap)  # the near field has a scale of its own
     spans = pairwise([*tops, box.z[1]])
     down = [_gauss(*span, _DOWN * waves) for span, waves in zip(spans, per_km, strict=True)]
     across = [_gauss(*span, _ACROSS * per_km.max()) for span in (box.x, box.y)]

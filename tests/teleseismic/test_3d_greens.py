@@ -51,6 +51,28 @@ def test_a_strike_slip_source_matches_flat_layers_with_no_rescaling(box):
     assert misfit(tp.seismograms(found), tp.seismograms(flat), -1).max() < 0.02
 
 
+def test_a_source_in_a_corner_has_its_near_field_sampled(rays):
+    place = {"x": 3.25, "z": 3.25}
+    found = tp.integrate_box(collect(grid(bottom=5, spacing=0.25), TENSOR, place), ROCK, rays)
+    flat = tp.layered_greens(ROCK, rays, place, STEP, 4, moment_tensor=TENSOR)[:, 0]
+    assert misfit(found, flat, -1).max() < 0.02
+
+
+def test_a_triangle_is_not_aliased(rays):
+    wavelet, place = sn.earth.TriangleStep(2), {"x": 0, "z": 5}
+    source = sn.earth.Source(**place, moment_tensor=TENSOR, wavelet=wavelet)
+    box = tp.collect_box(grid(half=7, bottom=11), ROCK, source, 6, **QUIET)
+    flat = tp.layered_greens(ROCK, rays, place, wavelet, 6, moment_tensor=TENSOR)[:, 0]
+    assert misfit(tp.integrate_box(box, ROCK, rays), flat, -1).max() < 0.04
+
+
+def test_a_box_that_is_narrow_or_under_water_warns():
+    sea = sn.earth.LayeredModel([0, 1], [1.5, 5.8], [0, 3.4], [1, 2.7])
+    source = sn.earth.Source(x=0, z=4, moment_tensor=TENSOR, wavelet=sn.earth.GaussianStep(2))
+    with pytest.warns(UserWarning, match="static field"), pytest.warns(match="sea floor"):
+        assert tp.collect_box(grid(sea).chunk(), sea, source, 4).velocity_z.chunks
+
+
 def test_a_stored_box_in_any_chunks_gives_the_same(box, rays, tmp_path):
     box.chunk(node=100).to_zarr(tmp_path / "box.zarr", consolidated=False)
     stored = xr.open_zarr(tmp_path / "box.zarr", consolidated=False)
