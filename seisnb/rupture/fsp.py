@@ -38,7 +38,10 @@ def read_fsp(path: str | os.PathLike[str], *, encoding: str | None = None) -> xr
     """
     file = existing_file(path, "a slip model")
     check_size(file, file.stat().st_size)
-    text = read_text(file, encoding)
+    try:
+        text = read_text(file, encoding)
+    except ValueError:
+        raise ValueError(f"{file.name} is not plain text. Save it as text, in UTF-8.") from None
     try:
         rupture = _assemble(text, *_parse(text))
     except ValueError as error:
