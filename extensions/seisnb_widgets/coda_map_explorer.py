@@ -175,8 +175,9 @@ class CodaMapExplorer(ipywidgets.VBox):
         curves = CodaCurves(self._waves.sel(record=fit["record"].item()).compute(), fit)
         coda_panels.draw_record(self._canvas, curves, label, "")
         coda_panels.draw_fit(self._canvas, curves, fit, "as measured", drag=False)
+        nature = " synthetic stand-in" if self._waves.attrs.get("evidence") == "stand-in" else ""
         self._canvas.status = (
-            f"{attrs['records']} records mapped. Record {self._record}, {label}: "
+            f"{attrs['records']}{nature} records mapped. Record {self._record}, {label}: "
             f"{variable} = {float(fit[variable]):.3g}\n{self._canvas.status}"
         )
 

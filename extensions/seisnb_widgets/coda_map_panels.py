@@ -9,7 +9,7 @@ from seisnb.coda.geometry import Geometry, near_longitude
 from seisnb.plot.coda_mapping import cell_box, colour_scale, outline, value_label
 from seisnb_widgets.canvas import Axes, Canvas, Image, Layer, Line, Points
 
-_PANEL_SHAPE = 1.25  # width over height, in a notebook of the usual width
+_PANEL_SHAPE = 1.45  # width over height, in a notebook of the usual width
 
 
 def draw_map(canvas: Canvas, maps: xr.Dataset, variable: str, geometry: Geometry) -> None:
@@ -36,17 +36,17 @@ def draw_map(canvas: Canvas, maps: xr.Dataset, variable: str, geometry: Geometry
 
 
 def draw_kernel(canvas: Canvas, kernel: xr.DataArray, kind: str, record: Geometry) -> None:
-    axes = replace(canvas.scenes["map"][0], title=f"This record's kernel: {kind}")
+    axes = replace(canvas.scenes["map"][0], title=f"The record's {kind}; dot: event, ring: station")
     event, station = _points(record.sources, axes), _points(record.receivers, axes)
     ends: list[Layer] = [
         Line(*np.hstack([event, station]), color="red", width=2),
-        Points(*event, color="red", size=9, legend="Event"),
-        Points(*station, color="red", size=9, symbol="ring", legend="Station"),
+        Points(*event, color="red", size=9),
+        Points(*station, color="red", size=9, symbol="ring"),
     ]
     limits = (0, 1.5 * float(kernel.max()) or 1)
     image = _image(kernel.where(kernel > 0), limits=limits, colormap="Blues")
     canvas.draw("kernel", axes, [image, *_ground(axes), *ends])
-    canvas.overlay("map", [replace(layer, legend="") for layer in ends])  # type: ignore[type-var]
+    canvas.overlay("map", ends)
 
 
 def _frame(values: xr.DataArray, title: str) -> Axes:

@@ -112,8 +112,9 @@ def coda_maps(
         _draw_places(ax, middle, records, marks)
         ax.set_title(literal(title))
         if not shared or number == len(panels):
-            beside = figure.axes if shared else ax
-            figure.colorbar(image, ax=beside, label=literal(value_label(values)), extend="both")
+            beside, aspect = (figure.axes, 22 * rows) if shared else (ax, 22)
+            label = literal(value_label(values))
+            figure.colorbar(image, ax=beside, label=label, extend="both", aspect=aspect)
     return figure
 
 
@@ -160,7 +161,7 @@ def _draw_frame(ax: Any, box: Box, stretch: float) -> None:
     for kind, colour, width in (("countries", FAINT, 0.5), ("gshhs", INK, 0.6)):
         longitude, latitude = outline(box, kind)
         ax.plot(longitude - middle, latitude, color=colour, linewidth=width)
-    ticks = MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values
+    ticks = MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values
     ax.set_xticks([x - middle for x in ticks(west, east) if west < x < east])
     ax.set_yticks([y for y in ticks(south, north) if south < y < north])
     ax.xaxis.set_major_formatter(LongitudeFormatter())
