@@ -1,6 +1,7 @@
 """The site explorer's panels."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import xarray as xr
@@ -8,7 +9,7 @@ from contourpy import contour_generator
 
 from seisnb.teleseismic.search import by_depth, enclosed_by
 from seisnb.teleseismic.swings import find_swings
-from seisnb_widgets.canvas import Axes, Image, Layer, Line, Points, Text
+from seisnb_widgets.canvas import Axes, Image, Layer, Line, Points
 
 Scene = tuple[Axes, list[Layer]]
 
@@ -95,18 +96,13 @@ def comparison(stacks: xr.Dataset, predicted: xr.DataArray) -> dict[str, Scene]:
     )
     ratio, error = stacks["ratio"].values, stacks["error"].fillna(0).values
     low, high = np.nanmin([ratio - error, a / b]), np.nanmax([ratio + error, a / b])
-    floor = low - 0.3 * (high - low)
     points: list[Layer] = [
-        Points(rows, ratio, error=error),
-        Points(rows, a / b, color="red", symbol="ring", size=9),
-        *(Text(float(n), floor, name, align="center") for n, name in enumerate(names)),
+        *(Line([r - e, r + e], [-n, -n]) for n, r, e in zip(rows, ratio, error, strict=True)),
+        Points(ratio, -rows),
+        Points(a / b, -rows, color="red", symbol="ring", size=9),
     ]
-    scale = Axes(
-        xlim=(-0.6, rows[-1] + 0.6),
-        ylim=(floor, high + 0.1 * (high - low)),
-        xlabel="Array",
-        ylabel="a/b",
-    )
+    margin = 0.1 * (high - low)
+    scale = replace(frame, xlim=(low - margin, high + margin), xlabel="a/b")
     return {"stacks": (frame, layers), "ratios": (scale, points)}
 
 

@@ -17,6 +17,7 @@ FILTER_ORDER = 2  # a steeper high-pass leaves little of a
 SLACK = 2.0  # s kept beyond the window, for shifts
 
 _PASSES = 4
+_SETTLED = 0.1  # samples
 _FINE_SHIFT = 0.1  # s
 _ODD_WEIGHT = 0.1  # of a record that is unlike the rest; it may yet turn out to be in the majority
 
@@ -124,7 +125,7 @@ def _match(
     trust = trust * current.any(axis=1)
     weight = trust.copy()
     for _ in range(_PASSES):
-        before = current.copy(), weight.copy()
+        before = np.r_[lags, weight]
         for n in range(len(onset)):  # in turn: two rows that moved at once would only change places
             weight[n] = 0
             rest = weight @ current
@@ -135,8 +136,9 @@ def _match(
             weight[n] *= 1 if likeness[best] >= least * np.sqrt(rest @ rest) else _ODD_WEIGHT
             if 0 < best < 2 * reach:
                 left, middle, right = likeness[best - 1 : best + 2]
-                lags[n] += 0.5 * (right - left) / (2 * middle - left - right)
-        if np.array_equal(before[0], current) and np.array_equal(before[1], weight):
+                lags[n] += (part := 0.5 * (right - left) / (2 * middle - left - right))
+                current[n] += 0.5 * part * (trials[n, best + 1] - trials[n, best - 1])
+        if np.abs(np.r_[lags, weight] - before).max() < _SETTLED:
             break
     lags -= np.median(lags[trust > 0]) if trust.any() else 0
     return onset + cuts.interval * lags, weight

@@ -1,5 +1,6 @@
 """What arrays would record of an explosion at each trial site."""
 
+import warnings
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any
@@ -16,11 +17,12 @@ from seisnb.signal.blocks import sample_interval
 from seisnb.signal.onsets import Band
 from seisnb.teleseismic.alignment import Bands, band_of
 from seisnb.teleseismic.excerpts import FILTER_ORDER
-from seisnb.teleseismic.path import Receiver, propagate
+from seisnb.teleseismic.path import Receiver, attenuation, propagate
 from seisnb.teleseismic.rays import ray_coordinates
 from seisnb.teleseismic.swings import find_swings
 
 _WATER_LEVEL = 0.05  # of the wavelet's spectrum, where its band ends
+_MOST_CUT_OFF = 0.02  # of the spectrum's peak; a/b is then wrong by a few per cent
 _LEAD, _TAIL = 1.0, 3.0  # s added to the Green's functions, for filters to ring in
 _FADE = 0.4  # s over which they are brought to rest
 _PERIOD = 60.0  # s, of Fourier transforms
@@ -85,6 +87,7 @@ class SitePredictor:
         moved = propagate(impulses, t_star=t_star, receiver=receiver, quantity=quantity)
         self._paths = dict(zip(self._bands, moved.values.astype(float), strict=True))
         self._units = moved.attrs["units"]
+        self._check_bandwidth(wavelet.max_frequency, t_star)
 
     @cached_property
     def ratios(self) -> xr.DataArray:
@@ -142,6 +145,20 @@ class SitePredictor:
         coords = {**greens.drop_vars("time").coords, "time": ("time", self._time, {"units": "s"})}
         motion = np.array(values, np.float32)
         return xr.DataArray(motion, coords, greens.dims, self._quantity, {"units": self._units})
+
+    def _check_bandwidth(self, highest: float, t_star: ArrayLike) -> None:
+        f = fft.rfftfreq(self._length, self._interval)
+        loss = attenuation(2 * np.pi * f, float(np.min(np.asarray(t_star))))
+        loss *= f if self._quantity == "velocity" else 1
+        spectra = abs(loss * [self._response(self._corners[-1], b) for b in self._bands.values()])
+        share = (spectra[:, f >= min(highest, f[-1])].max(axis=1) / spectra.max(axis=1)).max()
+        if share > _MOST_CUT_OFF:
+            warnings.warn(
+                f"The Green's functions end at {highest:.3g} Hz, where P still has {share:.0%} of "
+                "its peak spectrum, so a/b will be off. Use a narrower wavelet, or lower the top "
+                "of the band for both records and predictions.",
+                stacklevel=3,
+            )
 
     def _filter(self, rows: np.ndarray, response: np.ndarray) -> np.ndarray:
         spectra = fft.rfft(rows, self._length) * response

@@ -45,7 +45,7 @@ def search_sites(
         raise ValueError(f"The ratio at {names} has no error. Give a model_error, such as 0.05.")
     # Errors are estimates, so residuals follow Student's t. The model's share is taken as known.
     counts = stacks["count"].values
-    freedom = np.where(counts >= FEWEST_TO_COMPARE, counts - 1, _NOISE_FREEDOM)
+    freedom = np.where(counts > 1, counts - 1, _NOISE_FREEDOM)
     freedom = freedom * (sigma / np.fmax(measured, sigma / 10)) ** 4
 
     logs = np.log(predicted.values.reshape(*predicted.shape[:2], -1), dtype=np.float32)

@@ -10,7 +10,7 @@ from seisnb.data.edits import existing_edits
 from seisnb.data.edits_records import windows_of
 from seisnb.signal.blocks import sample_interval
 from seisnb.signal.cuts import OK
-from seisnb.teleseismic.alignment import FEWEST_TO_COMPARE, EditsLike, is_noise
+from seisnb.teleseismic.alignment import EditsLike, is_noise
 from seisnb.teleseismic.swings import climb_swings, find_swings
 
 _SHORTEST_NOISE = 2.0  # s
@@ -28,7 +28,7 @@ def stack_arrays(
     ``waveform`` is the mean of the ``count`` records whose status is "ok", scaled so that a is 1.
 
     ``bootstrap_error`` is the scatter of the ratio over ``samples`` redraws of the records, and
-    needs three. ``noise_error`` is what the stack's own noise before P would do to it, which
+    needs two. ``noise_error`` is what the stack's own noise before P would do to it, which
     includes noise that the records share. ``error`` is the larger. ``snr`` is a over that noise.
     """
     if not {"array", "status", "low"} <= set(getattr(aligned, "coords", ())):
@@ -92,7 +92,7 @@ def _measure(
         return result | {"waveform": stack / np.nanmax(np.abs(stack)), "status": "no swings"}
     result |= {"waveform": stack / a, "status": OK, "ratio": a / b}
     result |= {"a_time": time[0] + at_a * interval, "b_time": time[0] + at_b * interval}
-    if (count := len(traces)) >= FEWEST_TO_COMPARE:
+    if (count := len(traces)) > 1:
         again = climb_swings(draws @ filled / count, round(at_a), round(at_b))
         # The ratio's first-order change, which stays finite where a redraw's b is near zero.
         change = again[:, 1] / a - again[:, 3] / b
