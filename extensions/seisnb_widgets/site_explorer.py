@@ -53,7 +53,7 @@ class SiteExplorer(ipywidgets.VBox):
             100 * model_error, max=1e3, step=1, **controls.compact("Model error (%)", 13)
         )
         self._arrays = {name: _checkbox(name, value=True) for name in self._stacks["array"].values}
-        settings = [self._held, self._model_error, *self._arrays.values()]
+        settings = [self._model_error, self._held, *self._arrays.values()]
         for control in settings:
             controls.on_change(self._canvas, control, lambda _: self._search())
         controls.on_change(self._canvas, self._shown, lambda _: self._draw())
@@ -108,10 +108,10 @@ class SiteExplorer(ipywidgets.VBox):
         waveforms = self._predictor.waveforms(here, site["corner_frequency"])
         plan = site_panels.plan(self._found, self._shown.value, site, self._relief, self._title)
         self._canvas.draw("map", *plan)
-        ring = Points([site["y"]], [site["x"]], symbol="ring", size=13, color="red")
+        ring = Points([site["y"]], [site["x"]], symbol="ring", size=14, color="green")
         self._canvas.overlay("map", [ring])
         self._canvas.draw("depth", *site_panels.depths(self._found))
-        self._canvas.overlay("depth", [Marker(site["depth"], color="red")])
+        self._canvas.overlay("depth", [Marker(site["depth"], color="green")])
         for panel, scene in site_panels.comparison(self._used, waveforms).items():
             self._canvas.draw(panel, *scene)
         self._canvas.status = (
@@ -131,4 +131,5 @@ class SiteExplorer(ipywidgets.VBox):
 
 
 def _checkbox(label: str, **state: bool) -> ipywidgets.Checkbox:
-    return ipywidgets.Checkbox(description=label, indent=False, layout={"width": "auto"}, **state)
+    layout = {"width": "auto", "margin": "2px 8px"}
+    return ipywidgets.Checkbox(description=label, indent=False, layout=layout, **state)

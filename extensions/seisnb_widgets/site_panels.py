@@ -33,7 +33,7 @@ def plan(
         found = found.sel(depth=site["depth"])
     summed = summed.transpose("x", "y")
     if shown == "Probability":
-        values, limits, colormap = summed, (0, float(summed.max())), "Oranges"
+        values, limits, colormap = summed, (0.0, float(summed.max())), "Oranges"
         meaning = f"Probability, up to {limits[1]:.2%} a cell"
     elif shown == "Misfit":
         values, limits, colormap = found["misfit"], (0, _WORST_MISFIT), "Oranges_r"

@@ -133,7 +133,7 @@ def band_of(band: Bands, array: str) -> Band:
         if array not in band:
             raise ValueError(f"band has no corners for {array}, only for {', '.join(band)}.")
         band = band[array]
-    if np.shape(band) != (2,) or not 0 <= (band[0] or 0) < (band[1] or np.inf):
+    if np.asarray(band).shape != (2,) or not 0 <= (band[0] or 0) < (band[1] or np.inf):
         raise ValueError(f"A band is (low, high) in Hz, with None for an open side; got {band}.")
     return band[0] or None, band[1] or None
 

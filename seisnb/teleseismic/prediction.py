@@ -59,7 +59,7 @@ class SitePredictor:
             )
         corners = np.unique(np.asarray(corner_frequencies, float))
         if not corners.size or not ((corners > 0) & (corners < np.inf)).all():
-            raise ValueError(f"corner_frequencies must be over 0 Hz; got {corner_frequencies}.")
+            raise ValueError(f"corner_frequencies must be over 0 Hz; got {corners.tolist()}.")
         self.greens = greens.transpose("station", ..., "time").compute()
         self._corners, self._source, self._interval = corners, source, sample_interval(greens)
         self._bands = {name: band_of(band, name) for name in rays["station"].values.tolist()}
@@ -77,7 +77,9 @@ class SitePredictor:
             raise ValueError(f"wavelet must be a step to 1, such as GaussianStep, not {wavelet}.")
         inverse = own.conj() / (abs(own) ** 4 + _WATER_LEVEL**4) * abs(own) ** 2
         spikes = self._filter(fade[:, None] * np.eye(count, steps.size, lead), inverse)
-        scalars = {name: c for name, c in greens.coords.items() if name.startswith("half_space")}
+        scalars = {
+            name: c for name, c in greens.coords.items() if str(name).startswith("half_space")
+        }
         impulses = xr.DataArray(
             np.broadcast_to(spikes, (len(self._bands), *spikes.shape)),
             {**rays.coords, **scalars, "time": self._time},

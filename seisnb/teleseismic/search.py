@@ -49,12 +49,12 @@ def search_sites(
     freedom = freedom * (sigma / np.fmax(measured, sigma / 10)) ** 4
 
     logs = np.log(predicted.values.reshape(*predicted.shape[:2], -1), dtype=np.float32)
-    scores = (logs - np.log(observed, dtype=np.float32)[:, None]) / np.float32(sigma)[:, None]
+    scores = (logs - _column(np.log(observed))) / _column(sigma)
     corners, blend = _refined(predicted["corner_frequency"].values, scores)
-    spread, power = np.float32(freedom)[:, None], np.float32(freedom + 1)[:, None] / 2
+    spread, power = _column(freedom), _column(freedom + 1) / 2
     cost, misfit = np.empty((2, corners.size, logs.shape[2]), np.float32)
     for n, weights in enumerate(blend):
-        squares = sum(weights[c] * scores[c] for c in np.flatnonzero(weights)) ** 2
+        squares = np.add.reduce([weights[c] * scores[c] for c in np.flatnonzero(weights)]) ** 2
         cost[n], misfit[n] = (power * np.log1p(squares / spread)).sum(axis=0), squares.mean(axis=0)
     if np.isnan(cost).all():
         raise ValueError("No position has a predicted ratio at every array. Lengthen the greens.")
@@ -146,6 +146,10 @@ def _paired(stacks: xr.Dataset, predicted: xr.DataArray) -> tuple[xr.Dataset, xr
     return stacks, predicted
 
 
+def _column(values: np.ndarray) -> np.ndarray:
+    return values.astype(np.float32)[:, None]
+
+
 def _refined(corners: np.ndarray, scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Corners evenly spaced in their logarithm, and the weights that interpolate to them."""
     if corners.size == 1:
@@ -159,8 +163,10 @@ def _refined(corners: np.ndarray, scores: np.ndarray) -> tuple[np.ndarray, np.nd
 
 
 def _correlation(observed: np.ndarray, predicted: xr.DataArray) -> xr.DataArray:
-    data = xr.DataArray(np.float32(observed - observed.mean()), dims="station")
-    model = predicted - predicted.mean("station", skipna=False)
-    size = np.sqrt((model**2).sum("station", skipna=False) * (data**2).sum())
-    size = size.where((size > 0) & (observed.size >= FEWEST_TO_COMPARE))
-    return ((model * data).sum("station", skipna=False) / size).assign_attrs(units="1")
+    data = (observed - observed.mean()).astype(np.float32)
+    model = np.moveaxis(predicted.values, predicted.get_axis_num("station"), 0)
+    model = model - model.mean(axis=0)
+    size = np.sqrt(np.einsum("i...,i...->...", model, model) * (data @ data))
+    size[(size == 0) | (observed.size < FEWEST_TO_COMPARE)] = np.nan
+    values = np.einsum("i...,i->...", model, data) / size
+    return predicted.isel(station=0, drop=True).copy(data=values).drop_attrs(deep=False)
