@@ -83,7 +83,7 @@ class FitLayout:
         fits, time = result.isel(record=self._order), result["time"].values
         column, row = np.divmod(np.arange(self._order.size), self._rows)
         x = column[:, None] + (1 - _GAP) * (time - time[0]) / np.ptp(time)
-        peak = np.abs(fits["observed"]).fillna(0).max("time").values[:, None]
+        peak = abs(fits["observed"]).fillna(0).max("time").values[:, None]
         observed, synthetic = (
             0.38 * fits[name].values / np.where(peak > 0, peak, 1) - row[:, None]
             for name in ("observed", "synthetic")

@@ -131,7 +131,7 @@ def slip_map(
 
 def _draw_relief(ax: Any, elevation: xr.DataArray) -> None:
     limits = {"xlim": ax.get_xlim(), "ylim": ax.get_ylim()}
-    x, y = np.meshgrid(*(np.linspace(*each, 120) for each in limits.values()))
+    x, y = np.meshgrid(*(np.linspace(low, high, 120) for low, high in limits.values()))
     longitude, latitude, _ = ccrs.PlateCarree().transform_points(ax.projection, x, y).T
     west = float(elevation["longitude"].min())
     places = {"latitude": latitude.T, "longitude": (longitude.T - west) % 360 + west}
@@ -181,7 +181,7 @@ def waveform_fits(result: xr.Dataset, *, title: str | None = None) -> Any:
     time = result["time"].values
     for place, n in enumerate(np.argsort(result["azimuth"].values)):
         ax, level, record = axes[0, place // rows], -(place % rows), result.isel(record=n)
-        peak = float(np.abs(record["observed"]).fillna(0).max()) or 1.0
+        peak = float(abs(record["observed"]).fillna(0).max()) or 1.0
         colour = INK if record["weight"] else FAINT
         ax.plot(time, level + 0.42 * record["observed"] / peak, color=colour, lw=1.1)
         ax.plot(time, level + 0.42 * record["synthetic"] / peak, color=COLOURS[1], lw=0.9)

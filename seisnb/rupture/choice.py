@@ -17,12 +17,12 @@ def score_smoothing(
     problem: Problem, normal: np.ndarray, right: np.ndarray, method: str, progress: bool
 ) -> xr.DataArray:
     """The ``criterion`` of each trial smoothing. The least is the best."""
-    rounds = 1 if method == "abic" else min(_FOLDS, np.count_nonzero(problem.weights))
+    rounds = 1 if method == "abic" else min(_FOLDS, int((problem.weights > 0).sum()))
     with progress_bar(rounds * SMOOTHINGS.size, "Smoothing", "trial", progress) as bar:
         if method == "abic":
             scores = _abic(problem, normal, right, bar.update)
         else:
-            scores = _cross_validate(problem, normal, right, int(rounds), bar.update)
+            scores = _cross_validate(problem, normal, right, rounds, bar.update)
     coords = {"trial_smoothing": SMOOTHINGS[::-1]}
     return xr.DataArray(scores[::-1], coords, "trial_smoothing", attrs={"method": method})
 
@@ -40,7 +40,7 @@ def _abic(
         sums.append((residual**2).sum() + penalty * model @ (problem.roughness @ model))
         factor = linalg.cholesky(total.T, overwrite_a=True, check_finite=False)
         volumes.append(2 * np.log(factor.diagonal()).sum() - problem.count * np.log(penalty))
-        counts.append(_independent(residual, np.count_nonzero(problem.factors())))
+        counts.append(_independent(residual, int((problem.factors() > 0).sum())))
         tick()
     scores = counts[-1] * np.log(sums) + np.array(volumes)
     return scores - scores.min()

@@ -20,8 +20,6 @@ from seisnb.signal.blocks import with_all_dims
 FEWEST_RECORDS = 3
 _MOMENT_PASSES, _MOMENT_WEIGHT = 20, 1e4
 
-ByStation = Mapping[str, float] | pd.Series | None
-
 
 class SlipOptions(TypedDict, total=False):
     rupture_velocity: float
@@ -30,9 +28,9 @@ class SlipOptions(TypedDict, total=False):
     half_duration: float
     smoothing: float | str
     time_smoothing: float
-    weights: ByStation
+    weights: Mapping[str, float] | None
     normalize: bool
-    shifts: ByStation
+    shifts: Mapping[str, float] | None
     max_shift: float
     moment: float | None
 
@@ -45,9 +43,9 @@ class Settings:
     half_duration: float = 2.0
     smoothing: float | str = "abic"
     time_smoothing: float = 1.0
-    weights: ByStation = None
+    weights: Mapping[str, float] | None = None
     normalize: bool = True
-    shifts: ByStation = None
+    shifts: Mapping[str, float] | None = None
     max_shift: float = 0.0
     moment: float | None = None
 

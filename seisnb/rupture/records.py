@@ -1,7 +1,7 @@
 """Real records made ready for the inversion, and the filter that synthetics share with them."""
 
 import warnings
-from typing import Any, Unpack
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,13 +10,14 @@ from scipy import fft, signal
 from scipy.interpolate import CubicSpline
 
 from seisnb.data import open_waveforms
-from seisnb.data.archive.options import ArchiveOptions
+from seisnb.data.store import is_store
 from seisnb.signal import travel_times
-from seisnb.signal.blocks import record_coords, sample_interval, with_all_dims
+from seisnb.signal.blocks import record_column, record_coords, sample_interval, with_all_dims
 from seisnb.teleseismic import trace_rays
 
 _ORDERS = {"m": 0, "m/s": 1, "m/s2": 2, "m/s**2": 2, "m/s^2": 2, "m/s²": 2}
 _LEAD, _SHORTEST_LEAD, _TAIL = 300.0, 5.0, 5.0  # s of record used around the window
+_LATEST_P = 840.0  # s after origin
 _SQUARED_AXES = (1 - 1 / 298.257223563) ** 2
 _PLACES = ("event_latitude", "event_longitude", "station_latitude", "station_longitude")
 
@@ -82,10 +83,7 @@ def rays_to(stations: xr.DataArray | xr.Dataset, depth: float) -> xr.Dataset:
             "The stations' positions are unknown. Give records opened with stations= and events=, "
             "or rays from seisnb.teleseismic.trace_rays."
         )
-    degrees, azimuth, names = map(
-        np.atleast_1d, (degrees, stations["azimuth"], stations["station"])
-    )
-    return trace_rays(degrees, azimuth, depth=depth, station=names)
+    return trace_rays(degrees, stations["azimuth"], depth=depth, station=stations["station"])
 
 
 def prepare_records(
@@ -95,7 +93,7 @@ def prepare_records(
     band: tuple[float, float] = (0.005, 0.25),
     sampling_rate: float | None = None,
     picks: pd.DataFrame | None = None,
-    **options: Unpack[ArchiveOptions],  # type: ignore[misc]
+    **options: Any,
 ) -> xr.DataArray:
     """One earthquake's vertical displacement, aligned on P, filtered, resampled and cut.
 
@@ -108,13 +106,12 @@ def prepare_records(
     time = time_axis(window, band, sampling_rate)
     if isinstance(source, xr.DataArray) and options:
         raise ValueError(f"These waveforms are open already, so {', '.join(options)} cannot apply.")
-    waves = source if isinstance(source, xr.DataArray) else open_waveforms(source, **options)
+    waves = source
+    if not isinstance(source, xr.DataArray):
+        span: Any = {} if is_store(source) else {"window": (0, _LATEST_P + time[-1] + _TAIL)}
+        waves = open_waveforms(source, **span, **options)
     waves = _verticals(with_all_dims(waves))
-    rays = rays_to(waves, float(waves["event_depth"].fillna(0).max().clip(0)))
-    arrival = rays["travel_time"].values
-    if picks is not None:
-        picked = travel_times(waves, picks).reindex(phase=["P"]).values[:, 0]
-        arrival = np.where(np.isnan(picked), arrival, picked)
+    degrees, arrival = _arrivals(waves, picks)
     interval, order = sample_interval(waves), _ORDERS[waves.attrs["units"]]
     if interval > (time[1] - time[0]) * 1.001:
         raise ValueError(f"The records are sampled at {1 / interval:g} Hz. Lower the band.")
@@ -132,8 +129,24 @@ def prepare_records(
         warnings.warn(f"Left out {gaps}.", stacklevel=2)
     coords: dict[Any, Any] = record_coords(waves)
     coords["time_offset"] = ("record", arrival, {"units": "s"})
-    coords["degrees"] = ("record", rays["degrees"].values, {"units": "degree"})
+    coords["degrees"] = ("record", degrees, {"units": "degree"})
     return label_records(values, time, coords, band).isel(record=whole)
+
+
+def _arrivals(waves: xr.DataArray, picks: pd.DataFrame | None) -> tuple[np.ndarray, np.ndarray]:
+    """Each record's distance in degrees, and its P in s after origin."""
+    depth = record_column(waves, "event_depth", np.nan)[0]
+    rays = rays_to(waves, max(float(np.nan_to_num(depth)), 0.0))
+    picked = np.full(len(waves), np.nan)
+    if picks is not None:
+        picked = travel_times(waves, picks).reindex(phase=["P"]).values[:, 0]
+    untimed = "origin_time" in waves.coords and waves["origin_time"].isnull().any()
+    if np.isnan(picked).any() and (np.isnan(depth) or untimed):
+        raise ValueError(
+            "P cannot be predicted without the earthquake's origin time and depth. Give them in "
+            "events=, or give picks= for every station."
+        )
+    return rays["degrees"].values, np.where(np.isnan(picked), rays["travel_time"].values, picked)
 
 
 def _verticals(waves: xr.DataArray) -> xr.DataArray:

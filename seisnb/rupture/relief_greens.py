@@ -66,7 +66,7 @@ def simulate_greens(
         site: dict[str, Any] = {name: float(middle[name]) for name in ("z", "strike", "dip")}
         site["ground"] = _ground(elevation, middle, half_width, spacing)
         sites[f"segment {segment}, row {level}"] = site
-    member = partial(_simulate, model, rays, spacing, max_frequency, duration)
+    member = partial(_simulate, model, rays, half_width, spacing, max_frequency, duration)
     with TemporaryDirectory() if store is None else nullcontext(store) as folder:
         sweep = {"site": sites, "rake": list(RAKES)}
         primitive = run_ensemble(member, sweep, store=folder, progress=progress).compute()
@@ -98,6 +98,7 @@ def _ground(
 def _simulate(
     model: LayeredModel,
     rays: xr.Dataset,
+    half: float,
     spacing: float,
     max_frequency: float,
     duration: float,
@@ -107,7 +108,6 @@ def _simulate(
 ) -> xr.DataArray:
     """The primitive functions of one source, with its direct P at time 0."""
     ground, (wavelet, rate) = site["ground"], pulse(max_frequency)
-    half = spacing * np.floor(min(abs(ground[d].values[[0, -1]]).min() for d in "xy") / spacing)
     rim = ground.where(np.maximum(abs(ground["x"]), abs(ground["y"])) > 0.8 * half)
     level = min(-1e-3 * float(rim.mean()), *(model.top[1:2] - spacing), np.inf)
     outer = model.replace(top=[level, *model.top[1:]])

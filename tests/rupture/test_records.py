@@ -136,6 +136,8 @@ def test_unusable_records_are_named(holdings):
         assert len(prepare_records(opened(holdings, window=(0, 780)))) == 2
     with pytest.raises(ValueError, match=r"only from 30° to 95°.*XX\.AAA \(20°\)"):
         prepare_records(opened(holdings, longitude=120))
+    with pytest.raises(ValueError, match="origin time and depth"):
+        prepare_records(opened(holdings).assign_coords(event_depth=np.nan))
     with pytest.raises(ValueError, match="Open them with their responses"):
         prepare_records(opened(holdings, output="counts"))
 
