@@ -108,7 +108,8 @@ class CodaMapExplorer(ipywidgets.VBox):
                 known = self._menus[key].options if key in self._menus else ()
                 if changes[key] not in known:
                     raise ValueError(f"There is no {key} {changes[key]!r}. Choose from {known}.")
-            new = self._settings | ({"smoothing": None} if "method" in changes else {}) | changes
+            fresh: dict[str, Any] = {"smoothing": None} if "method" in changes else {}
+            new = self._settings | fresh | changes
             options = self._options | {"method": new["method"], "smoothing": new["smoothing"]}
             if new["method"] not in KERNELS:
                 options["source"] = tuple(self._geometry.sources[self._record])

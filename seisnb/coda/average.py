@@ -1,6 +1,7 @@
 """One reading for a whole region."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -25,8 +26,13 @@ def average_decay(decay: xr.Dataset, *, dim: str | Sequence[str] = "record") -> 
     qc = np.pi * frequency / mean["chi_corrected"].where(mean["chi_corrected"] > 0)
     gamma, qe = _line(np.pi * frequency, mean["chi"])
     log_q0, eta = _line(np.log(frequency), np.log(qc.where(qc.notnull().all("frequency"))))
-    rates = {"chi": mean["chi"], "chi_corrected": mean["chi_corrected"], "gamma": gamma}
-    numbers = {"qe": qe, "qc": qc, "q0": np.exp(log_q0), "eta": eta, "records": whole.sum(dim)}
+    rates: dict[str, Any] = {
+        "chi": mean["chi"],
+        "chi_corrected": mean["chi_corrected"],
+        "gamma": gamma,
+    }
+    numbers: dict[str, Any] = {"qe": qe, "qc": qc, "q0": np.exp(log_q0), "eta": eta}
+    numbers["records"] = whole.sum(dim)
     return xr.Dataset(
         {
             name: array.drop_attrs(deep=False).assign_attrs(units="1/s" if name in rates else "1")

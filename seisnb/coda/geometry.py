@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,7 @@ from seisnb.earth.flattening import EARTH_RADIUS
 PLACES = ("event_latitude", "event_longitude", "station_latitude", "station_longitude")
 WINDOW = ("window_start", "window_end")
 
-Records = xr.Dataset | pd.DataFrame
+Records: TypeAlias = xr.Dataset | pd.DataFrame
 
 
 def unit_vectors(places: np.ndarray) -> np.ndarray:

@@ -96,5 +96,5 @@ def _pair(maps: xr.Dataset, gamma: str) -> tuple[xr.DataArray, xr.DataArray]:
 def _frequencies(frequencies: ArrayLike) -> xr.DataArray:
     values = np.atleast_1d(np.asarray(frequencies, float))
     if values.ndim > 1 or not (np.isfinite(values) & (values > 0)).all():
-        raise ValueError(f"frequencies must be positive numbers, in Hz; got {frequencies}.")
+        raise ValueError(f"frequencies must be positive numbers, in Hz; got {values}.")
     return xr.DataArray(values, {"frequency": ("frequency", values, {"units": "Hz"})})

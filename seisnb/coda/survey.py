@@ -102,8 +102,8 @@ def _geographic(places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _path(start: tuple, end: tuple) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    ends = np.broadcast_arrays(start[1], start[0], end[1], end[0])
-    azimuth, back_azimuth, metres = Geod(ellps="WGS84").inv(*ends)
+    x0, y0, x1, y1 = np.broadcast_arrays(start[1], start[0], end[1], end[0])
+    azimuth, back_azimuth, metres = Geod(ellps="WGS84").inv(x0, y0, x1, y1)
     return azimuth, back_azimuth, metres / 1000
 
 
