@@ -77,7 +77,8 @@ def plane_wave_forcing(
     step = setting.time_step
     fine = int(np.ceil(_SAMPLES_PER_PERIOD * wavelet.max_frequency * step))
     rate = fine / step
-    leads = slowness * towards(*box.corners()[:2], azimuth)
+    x, y, _ = box.corners()
+    leads = slowness * towards(x, y, azimuth)
     least = leads.min() - slowness * box.spacing
     count = steps * fine + int((np.ptp(leads) + 2 * slowness * box.spacing) * rate) + 2
     highest = min(highest_frequency(wavelet, rate), 0.25 / step)
@@ -177,7 +178,7 @@ def _bottom(setting: Setting, box: Box, field: Field, _normal: int) -> _Sheet:
 def _sides(setting: Setting, box: Box, field: Field, normal: int) -> _Sheet:
     """Arrays here are over (side, column along it, level, column across it)."""
     grid = setting.grid
-    corner = grid.locate(*(np.array(v) for v in (box.x[:1], box.y[:1], box.z[1:])), False)
+    corner = grid.locate(np.array(box.x[:1]), np.array(box.y[:1]), np.array(box.z[1:]), False)
     height, floor = float(grid.height_at(*corner.index[:2])[0]), float(corner.index[Z][0])
     levels = np.arange(grid.shape[Z]) + is_staggered(field, Z) / 2
     levels = levels[levels < floor + 0.5]

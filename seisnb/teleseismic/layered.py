@@ -83,7 +83,7 @@ def direct_delay(
     """When (s) each point's direct P arrives, on the time axis of the Green's functions."""
     rays = primitive.checked_rays(model, rays)
     x, y, z = _positions(model, points, buried=False)
-    coords = {**rays.coords, **primitive.point_coordinates(x, y, z)}
+    coords = rays.assign_coords(primitive.point_coordinates(x, y, z)).coords
     values = primitive.delays(model, rays, x, y, z)
     return xr.DataArray(values, coords, ("station", "point"), "delay", {"units": "s"})
 

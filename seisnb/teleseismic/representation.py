@@ -121,7 +121,9 @@ def _block_integral(
     axes = [np.unique(places, return_inverse=True) for places in (x, y)]
     found = np.empty((len(job.waves), job.omega.size), complex)
     for n, (wave, azimuth) in enumerate(job.waves):
-        slowness = wave.slowness * primitive.towards(*np.eye(2), azimuth)
+        slowness = wave.slowness * np.array(
+            [np.cos(np.radians(azimuth)), np.sin(np.radians(azimuth))]
+        )
         north, east = (
             np.exp(1j * job.omega * p * places[:, None]).astype(np.complex64)[which]
             for p, (places, which) in zip(slowness, axes, strict=True)

@@ -82,7 +82,7 @@ def test_a_stored_box_in_any_chunks_gives_the_same(box, rays, tmp_path):
 def test_a_wide_open_plane_gives_direct_p_and_a_small_one_warns(box, rays):
     wavelet = sn.earth.Ricker(0.5)
     source = sn.earth.Source(x=0, z=2, moment_tensor=TENSOR, wavelet=wavelet)
-    wide = tp.collect_box(grid(half=20, bottom=5.5), ROCK, source, 0.3, **QUIET)
+    wide = tp.collect_box(grid(half=16, bottom=5.5), ROCK, source, 0.3, **QUIET)
     steep = rays.isel(station=[1])
     with pytest.warns(UserWarning, match="plane's edge"):
         found = tp.integrate_box(wide, ROCK, steep, sides=False)
@@ -139,9 +139,9 @@ def test_the_two_methods_agree_under_real_relief(mirror, rays):
 def test_a_slope_reflects_as_a_tilted_half_space():
     """Until the slope's ends are felt, P and pP are those of level ground for a turned ray."""
     dip, depth, wavelet = np.radians(12), 1.0, sn.earth.GaussianStep(0.11)
-    flat = grid(half=5.4, bottom=3, spacing=0.15)
+    flat = grid(half=4.8, bottom=2.4, spacing=0.15)
     slope = sn.earth.add_relief(flat, 1e3 * np.tan(dip) * (flat.x + 0 * flat.y))
-    medium, ray = tp.embed(slope, ROCK, margin=1.6), tp.trace_rays(75, 180, depth=depth)
+    medium, ray = tp.embed(slope, ROCK, margin=1.4), tp.trace_rays(75, 180, depth=depth)
     blast = {"start": -0.4, "moment_tensor": np.eye(3), "sampling_rate": 40}
     point = {"x": 0, "z": depth}
     found = tp.reciprocal_greens(medium, ROCK, ray, point, wavelet, 0.3, **blast, **QUIET)
