@@ -9,6 +9,7 @@ from scipy.spatial import Delaunay, KDTree, QhullError
 from seisnb.coda.geometry import Geometry, unit_vectors
 from seisnb.earth import to_local
 from seisnb.earth.flattening import EARTH_RADIUS
+from seisnb.runtime.blas import serial_blas
 
 INTERPOLATIONS = ("delaunay", "cone")
 _SAME_PLACE = 1e-5  # km
@@ -25,8 +26,11 @@ def interpolate(
     result = np.full((len(wanted), columns.shape[1]), np.nan)
     placed = np.flatnonzero(np.isfinite(wanted.distance))
     # Columns with different gaps have different triangles.
-    patterns, pattern_of = np.unique(np.isfinite(columns), axis=1, return_inverse=True)
-    for number, used in enumerate(patterns.T):
+    alike: dict[bytes, list[int]] = {}
+    for number, column in enumerate(np.isfinite(columns).T):
+        alike.setdefault(column.tobytes(), []).append(number)
+    for chosen in alike.values():
+        used = np.isfinite(columns[:, chosen[0]])
         if not used.any():
             continue
         own = known[used]
@@ -34,7 +38,6 @@ def interpolate(
             np.unique(ends, axis=0, return_inverse=True) for ends in (own.sources, own.receivers)
         )
         pairs = (source.ravel(), receiver.ravel())
-        chosen = np.flatnonzero(pattern_of.ravel() == number)
         tables = [
             sparse.csr_array((v, pairs)) for v in (np.ones(len(own)), *columns[used].T[chosen])
         ]
@@ -62,6 +65,7 @@ def _cones(nodes: np.ndarray, at: np.ndarray, radius: float) -> Any:
     return sparse.csr_array((1 - near["v"] / radius, (near["i"], near["j"])), (len(at), len(nodes)))
 
 
+@serial_blas()
 def _triangles(nodes: np.ndarray, at: np.ndarray, centre: tuple[float, float]) -> Any:
     """Linear shape functions. With no triangle, as for one station, only the nodes have values."""
     weights, corners = np.zeros((len(at), 3)), np.zeros((len(at), 3), int)
