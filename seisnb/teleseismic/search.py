@@ -9,7 +9,8 @@ from scipy.interpolate import make_interp_spline
 from seisnb.signal.cuts import OK
 from seisnb.teleseismic.alignment import FEWEST_TO_COMPARE
 
-_PLACES = ("x", "y", "z", "depth", "site", "point")
+_GRID = ("x", "y", "z", "depth")
+_PLACES = (*_GRID, "site", "point")
 _CORNER_STEP = 1.0  # errors by which a prediction may move; more would draw stripes on the map
 _MOST_CORNERS = 100
 _DEPTH_BIN = 0.05  # km
@@ -24,7 +25,8 @@ def search_sites(
 
     ``predicted`` may be a volume, a level or a list of sites. Before the data, every position is
     equally likely, and so is every octave of corner frequency. Any other dimension, such as one
-    over t*, is summed over too. ``model_error`` is the relative error of each array's prediction.
+    over t*, is summed over too. A cell of a grid stands for every point in it.
+    ``model_error`` is the relative error of each array's prediction.
 
     Over the positions, the result has ``probability``; ``enclosed``, the probability of all
     likelier positions, so that ``enclosed < 0.9`` is the 90% region; the least ``misfit``, an rms
@@ -50,12 +52,17 @@ def search_sites(
 
     logs = np.log(predicted.values.reshape(*predicted.shape[:2], -1), dtype=np.float32)
     scores = (logs - _column(np.log(observed))) / _column(sigma)
+    grid = [
+        n - len(places) for n, dim in enumerate(places) if dim in _GRID and template.shape[n] > 1
+    ]
+    spreading = _allow_for_cells(scores, predicted.shape[1:], grid)
     corners, blend = _refined(predicted["corner_frequency"].values, scores)
     spread, power = _column(freedom), _column(freedom + 1) / 2
     cost, misfit = np.empty((2, corners.size, logs.shape[2]), np.float32)
     for n, weights in enumerate(blend):
         squares = np.add.reduce([weights[c] * scores[c] for c in np.flatnonzero(weights)]) ** 2
         cost[n], misfit[n] = (power * np.log1p(squares / spread)).sum(axis=0), squares.mean(axis=0)
+    cost += spreading
     if np.isnan(cost).all():
         raise ValueError("No position has a predicted ratio at every array. Lengthen the greens.")
     weight = np.exp(np.nanmin(cost) - np.where(np.isnan(cost), np.inf, cost))
@@ -144,6 +151,27 @@ def _paired(stacks: xr.Dataset, predicted: xr.DataArray) -> tuple[xr.Dataset, xr
             "Give the predictor the records' quantity."
         )
     return stacks, predicted
+
+
+def _allow_for_cells(scores: np.ndarray, shape: tuple[int, ...], axes: list[int]) -> np.ndarray:
+    """Shrink the scores, in place, by what a source off its cell's centre would explain.
+
+    An offset along an axis moves all arrays' ratios together, so it is an error of rank one.
+    Returns the cost of the wider distribution.
+    """
+    middle = scores[len(scores) // 2].reshape(shape)
+    moves = [np.gradient(middle, axis=axis).reshape(1, len(middle), -1) for axis in axes]
+    moves = [np.nan_to_num(move, copy=False) / np.float32(np.sqrt(12)) for move in moves]
+    cost = np.zeros(scores.shape[-1], np.float32)
+    while moves:
+        (move,) = moves.pop()
+        widening = np.sqrt(1 + (move**2).sum(axis=0))
+        shrink = move / (widening * (widening + 1))
+        for part in (scores, *moves):
+            for rows in part:
+                rows -= shrink * (move * rows).sum(axis=0)
+        cost += np.log(widening)
+    return cost
 
 
 def _column(values: np.ndarray) -> np.ndarray:

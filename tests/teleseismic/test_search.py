@@ -55,7 +55,7 @@ def test_without_attenuation_a_deep_shots_ratio_is_that_of_p_to_pp():
 
 
 def test_the_scores_are_students_and_pearsons(predictor, stacks):
-    ratios = predictor.ratios.sel(corner_frequency=2)
+    ratios = predictor.ratios.sel(corner_frequency=2).rename(depth="site")
     found = tp.search_sites(stacks.isel(stack=[3, 0, 5, 1]), ratios)
     used = stacks.isel(stack=[3, 0, 5, 1])
     predicted = ratios.sel(station=used.array.values).values.T
@@ -87,6 +87,13 @@ def test_a_corner_between_those_predicted_is_found_and_other_dimensions_are_summ
     np.testing.assert_allclose(summed.probability, alone.probability, atol=1e-4)
     wider = tp.search_sites(stacks, predictor.ratios, model_error=0.1)
     assert (wider.enclosed < 0.9).sum() > 2 * (alone.enclosed < 0.9).sum()
+
+
+def test_a_coarse_cell_gets_the_probability_of_all_the_points_in_it(predictor, stacks):
+    ratios = predictor.ratios.sel(corner_frequency=2)
+    points = tp.search_sites(stacks, ratios.rename(depth="site")).probability
+    cells = tp.search_sites(stacks, ratios[:, 7::15]).probability
+    np.testing.assert_allclose(cells, points.values.reshape(6, 15).sum(axis=1), atol=0.05)
 
 
 def test_regions_hold_hidden_depths_as_often_as_they_say(predictor):
