@@ -52,7 +52,7 @@ def interpolate(
             )
             weight, *sums = ((by_source @ t).multiply(by_receiver).sum(axis=1) for t in tables)
             weight = np.where(weight > _LEAST_WEIGHT, weight, np.nan)
-            result[np.ix_(rows, chosen)] = np.transpose(sums / weight)
+            result[np.ix_(rows, np.array(chosen))] = np.transpose(sums / weight)
     return result
 
 

@@ -24,7 +24,7 @@ def bandpass(
     causal one. Missing samples stay NaN. A record whose own Nyquist frequency is at or below
     the low corner becomes NaN.
     """
-    if np.shape(band) != (2,):
+    if np.asarray(band).shape != (2,):
         raise ValueError(f"band is two corners in Hz, such as (1, 5) or (None, 5), not {band!r}.")
     low, high = band
     rate = 1 / sample_interval(waves)

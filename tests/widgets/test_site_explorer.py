@@ -50,11 +50,10 @@ def test_the_map_the_depths_and_the_controls_are_linked_to_the_stacks(notebook):
 
     notebook.page.get_by_label("E", exact=True).click()
     notebook.page.get_by_label("On the tunnel's level").click()
-    notebook.page.wait_for_function(
-        "root => !root.textContent.includes('700 m')", arg=notebook.canvas.element_handle()
-    )
     level = "tp.sample_level(predictor.ratios, relief, 1500)"
     batch = f"tp.search_sites(stacks.isel(stack=[0, 2, 3]), {level})"
+    least = notebook.evaluate(f"float((r := {batch}).misfit[r.probability.argmax(...)])")
+    notebook.canvas.get_by_text(f"misfit {least:.2f}").wait_for()
     assert notebook.evaluate(f"explorer.result.identical({batch})")
     notebook.click("map", 0, -0.8)
     assert "Nothing is predicted there" in notebook.text("error")
