@@ -26,7 +26,7 @@ def wenchuan(split, rows):
         )
         for dip, n in {70: 8, 50: 7, 35: 4}.items()
     ]
-    return sn.rupture.make_fault(segments, hypocenter=(31, 103.32, 18), along=277.5)
+    return sn.rupture.make_fault(segments, hypocentre=(31, 103.32, 18), along=277.5)
 
 
 def timed(function, *arguments, **options):

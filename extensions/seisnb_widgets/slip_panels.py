@@ -21,7 +21,7 @@ def _joined(x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def slip(result: xr.Dataset) -> Scene:
-    along, down, hypocenter = unfold(result)
+    along, down, hypocentre = unfold(result)
     values, limit = result["slip"].values, float(result["slip"].max()) or 1.0
     left, right = (along + sign * result["length"].values / 2 for sign in (-1, 1))
     top, bottom = (down + sign * result["width"].values / 2 for sign in (-1, 1))
@@ -45,7 +45,7 @@ def slip(result: xr.Dataset) -> Scene:
         Line(*_joined(*needles), color="blue", width=1.5),
         Points(along, down, color="blue", size=3),
     ]
-    layers.append(Points([hypocenter[0]], [hypocenter[1]], color="green", size=12, symbol="ring"))
+    layers.append(Points([hypocentre[0]], [hypocentre[1]], color="green", size=12, symbol="ring"))
     axes = Axes(
         xlim=(left.min(), right.max()),
         ylim=(bottom.max(), top.min()),

@@ -13,7 +13,7 @@ from obspy.imaging.beachball import beach
 from seisnb.earth import to_geographic
 from seisnb.plot.maps import map_axes
 from seisnb.plot.style import COLOURS, FAINT, INK, axes_or_new, literal, styled, subplots
-from seisnb.rupture.faults import corners, fault_of, hypocenter_of, unfold
+from seisnb.rupture.faults import corners, fault_of, hypocentre_of, unfold
 
 SLIP_COLOURS = "YlOrRd"
 _POINTS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
@@ -52,7 +52,7 @@ def slip_section(
     values = rupture["slip"] if isinstance(rupture, xr.Dataset) else rupture
     if values.dims != ("subfault",):
         raise ValueError(f"There is one value to draw per subfault; these are over {values.dims}.")
-    along, down, hypocenter = unfold(fault)
+    along, down, hypocentre = unfold(fault)
     half = np.stack([fault["length"].values, fault["width"].values], 1) / 2
     cells = np.stack([along, down], 1)[:, None] + half[:, None] * [
         (-1, -1),
@@ -78,7 +78,7 @@ def slip_section(
         scale = {"angles": "xy", "scale_units": "xy", "scale": 1, "pivot": "middle"}
         ax.quiver(*arrows, color=INK, width=0.0022, **scale)
         title = title or f"Mw {float(rupture['magnitude']):.2f}, {float(rupture['moment']):.2e} N m"
-    ax.plot(*hypocenter, **_STAR)
+    ax.plot(*hypocentre, **_STAR)
     ax.set(xlim=(cells[..., 0].min() - 1, cells[..., 0].max() + 1), aspect="equal")
     ax.set(ylim=(cells[..., 1].max() + 0.028 * width, -1), title=literal(title or ""))
     ax.set(xlabel=along_label(fault), ylabel="Down dip (km)")
@@ -101,8 +101,8 @@ def slip_map(
     ``elevation`` (m, over ``latitude`` and ``longitude``) is drawn as contours.
     """
     fault, plain = fault_of(rupture), ccrs.PlateCarree()
-    epicenter, places = hypocenter_of(fault)[:2], corners(fault)
-    latitude, longitude = to_geographic(places[..., 0], places[..., 1], origin=epicenter)
+    epicentre, places = hypocentre_of(fault)[:2], corners(fault)
+    latitude, longitude = to_geographic(places[..., 0], places[..., 1], origin=epicentre)
     ax = map_axes(longitude, latitude)
     if elevation is not None:
         _draw_relief(ax, elevation)
@@ -111,7 +111,7 @@ def slip_map(
     shades = PolyCollection(list(cells[order]), cmap=SLIP_COLOURS, ec=FAINT, lw=0.2, zorder=2)
     shades.set(array=rupture["slip"].values[order], clim=(0, limit or float(rupture["slip"].max())))
     ax.add_collection(shades, autolim=False)
-    ax.plot(*epicenter[::-1], transform=plain, label="Epicentre", zorder=3, **_STAR)
+    ax.plot(*epicentre[::-1], transform=plain, label="Epicentre", zorder=3, **_STAR)
     if float(rupture["moment"]):
         centroid = float(rupture["centroid_longitude"]), float(rupture["centroid_latitude"])
         ring = _STAR | {"marker": "o", "markersize": 7}

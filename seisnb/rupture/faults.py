@@ -12,7 +12,7 @@ from seisnb.earth import to_geographic
 _ROUNDING = 0.01  # km
 _UNITS = dict.fromkeys(("x", "y", "z", "length", "width", "along", "rupture_distance"), "km")
 _UNITS |= dict.fromkeys(("strike", "dip", "latitude", "longitude"), "degree")
-_HYPOCENTER = ("hypocenter_latitude", "hypocenter_longitude", "hypocenter_depth")
+_HYPOCENTRE = ("hypocentre_latitude", "hypocentre_longitude", "hypocentre_depth")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,19 +81,19 @@ def fault_axes(strike: Any, dip: Any) -> tuple[np.ndarray, np.ndarray, np.ndarra
 
 
 def make_fault(
-    segments: Segment | Sequence[Segment], *, hypocenter: tuple[float, float, float], along: float
+    segments: Segment | Sequence[Segment], *, hypocentre: tuple[float, float, float], along: float
 ) -> xr.Dataset:
     """Join segments end to end in the direction of strike, where their planes meet the surface.
 
-    ``hypocenter`` is (latitude, longitude, depth in km). It lies on the fault, ``along`` km from
+    ``hypocentre`` is (latitude, longitude, depth in km). It lies on the fault, ``along`` km from
     the start of the first segment. The result has a coordinate over ``subfault`` for each property.
     """
     segments = [segments] if isinstance(segments, Segment) else list(segments)
     if not segments or not all(isinstance(each, Segment) for each in segments):
         raise TypeError("segments must be one or more seisnb.rupture.Segment.")
-    if np.shape(hypocenter) != (3,):
-        raise ValueError(f"hypocenter must be (latitude, longitude, depth), not {hypocenter}.")
-    depth, ends = hypocenter[2], np.cumsum([each.length for each in segments])
+    if np.shape(hypocentre) != (3,):
+        raise ValueError(f"hypocentre must be (latitude, longitude, depth), not {hypocentre}.")
+    depth, ends = hypocentre[2], np.cumsum([each.length for each in segments])
     if not 0 <= along <= ends[-1]:
         raise ValueError(f"along is {along} km, but the fault runs from 0 to {ends[-1]:g} km.")
     home = int(np.searchsorted(ends, along))
@@ -107,16 +107,16 @@ def make_fault(
         x, y = each._position(start, own, z).T
         if number == home:
             _check_depth(each, depth)
-            epicenter = each._position(start, along - before, depth)[0]
+            epicentre = each._position(start, along - before, depth)[0]
         part = {"x": x, "y": y, "z": z, "strike": each.strike % 360, "dip": each.dip}
         part |= {"length": length, "width": each.width / each.rows, "along": before + own - along}
         part |= {"segment": number, "column": first_column + column, "row": row}
         parts.append({name: np.broadcast_to(values, row.size) for name, values in part.items()})
         start, first_column = each._position(start, each.length, 0)[0], first_column + each.columns
     table = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-    table["x"], table["y"] = table["x"] - epicenter[0], table["y"] - epicenter[1]
+    table["x"], table["y"] = table["x"] - epicentre[0], table["y"] - epicentre[1]
     unfolded = np.hypot(table["along"], (table["z"] - depth) / np.sin(np.radians(table["dip"])))
-    return label_fault(table, hypocenter, unfolded)
+    return label_fault(table, hypocentre, unfolded)
 
 
 def _check_depth(segment: Segment, depth: float) -> None:
@@ -129,25 +129,25 @@ def _check_depth(segment: Segment, depth: float) -> None:
         )
 
 
-def label_fault(table: Mapping[str, Any], hypocenter: Sequence[float], path: Any = 0) -> xr.Dataset:
+def label_fault(table: Mapping[str, Any], hypocentre: Sequence[float], path: Any = 0) -> xr.Dataset:
     """The Dataset of subfaults. The rupture's ``path`` to each is at least the straight line."""
     x, y, z = (table[name] for name in "xyz")
-    latitude, longitude = to_geographic(x, y, origin=(hypocenter[0], hypocenter[1]))
-    straight = np.sqrt(x**2 + y**2 + (z - hypocenter[2]) ** 2)
+    latitude, longitude = to_geographic(x, y, origin=(hypocentre[0], hypocentre[1]))
+    straight = np.sqrt(x**2 + y**2 + (z - hypocentre[2]) ** 2)
     columns = {**table, "latitude": latitude, "longitude": longitude}
     columns["rupture_distance"] = np.maximum(path, straight)
     coords: dict[str, Any] = {"subfault": np.arange(len(x))}
     for name, values in columns.items():
         units = {"units": _UNITS[name]} if name in _UNITS else {}
         coords[name] = ("subfault", np.asarray(values, float if units else int), units)
-    for name, value, unit in zip(_HYPOCENTER, hypocenter, ("degree", "degree", "km"), strict=True):
+    for name, value, unit in zip(_HYPOCENTRE, hypocentre, ("degree", "degree", "km"), strict=True):
         coords[name] = ((), float(value), {"units": unit})
     return xr.Dataset(coords=coords)
 
 
 def fault_of(source: xr.Dataset | xr.DataArray) -> xr.Dataset:
     """The fault alone, from a fault, a rupture or Green's functions."""
-    names = ["subfault", *_UNITS, "segment", "column", "row", *_HYPOCENTER]
+    names = ["subfault", *_UNITS, "segment", "column", "row", *_HYPOCENTRE]
     if not set(names) <= set(getattr(source, "coords", ())) or "subfault" not in source.dims:
         raise TypeError("This has no subfaults. Make a fault with make_fault or read_fsp.")
     if (source["z"] <= 0).any():
@@ -158,8 +158,8 @@ def fault_of(source: xr.Dataset | xr.DataArray) -> xr.Dataset:
     return xr.Dataset(coords={name: source[name].variable for name in names})
 
 
-def hypocenter_of(fault: xr.Dataset | xr.DataArray) -> tuple[float, float, float]:
-    latitude, longitude, depth = (float(fault[name]) for name in _HYPOCENTER)
+def hypocentre_of(fault: xr.Dataset | xr.DataArray) -> tuple[float, float, float]:
+    latitude, longitude, depth = (float(fault[name]) for name in _HYPOCENTRE)
     return latitude, longitude, depth
 
 
@@ -188,5 +188,5 @@ def unfold(fault: xr.Dataset) -> tuple[np.ndarray, np.ndarray, tuple[float, floa
     home = int(np.argmin(fault["rupture_distance"].values))
     nearest = fault.isel(subfault=home)
     _, dipping, _ = fault_axes(float(nearest["strike"]), float(nearest["dip"]))
-    offset = np.array([0, 0, hypocenter_of(fault)[2]]) - [float(nearest[name]) for name in "xyz"]
+    offset = np.array([0, 0, hypocentre_of(fault)[2]]) - [float(nearest[name]) for name in "xyz"]
     return along, down, (0.0, float(down[home] + offset @ dipping))

@@ -25,7 +25,7 @@ _TIMEOUT = 120  # s
 
 def fetch_records(
     time: Any,
-    hypocenter: tuple[float, float, float],
+    hypocentre: tuple[float, float, float],
     folder: str | os.PathLike[str],
     *,
     service: str = "IRIS",
@@ -36,18 +36,18 @@ def fetch_records(
 ) -> Path:
     """Download an earthquake's records into ``folder``, which `prepare_records` then takes.
 
-    ``time`` is the origin in UTC, and ``hypocenter`` is (latitude, longitude, depth in km).
+    ``time`` is the origin in UTC, and ``hypocentre`` is (latitude, longitude, depth in km).
     ``service`` is a name that ObsPy's FDSN client knows, or an address. Each station between the
     ``degrees`` gives one sensor's first 25 minutes. Records that the folder holds are not asked for
     again, so the same call resumes an interrupted download.
     """
-    if len(hypocenter) != 3:
-        raise ValueError(f"hypocenter must be (latitude, longitude, depth), not {hypocenter}.")
-    latitude, longitude = check_position("hypocenter", hypocenter[:2])
+    if len(hypocentre) != 3:
+        raise ValueError(f"hypocentre must be (latitude, longitude, depth), not {hypocentre}.")
+    latitude, longitude = check_position("hypocentre", hypocentre[:2])
     start = obspy.UTCDateTime(pd.Timestamp(str(time)).timestamp())
     span = {"starttime": start, "endtime": start + _LENGTH}
     target = Path(folder).expanduser()
-    _keep_origin(target / "event.xml", start, (latitude, longitude, hypocenter[2]))
+    _keep_origin(target / "event.xml", start, (latitude, longitude, hypocentre[2]))
     client = Client(service, timeout=_TIMEOUT, _discover_services=False)
     area = {"latitude": latitude, "longitude": longitude, "level": "response"}
     area |= {"minradius": degrees[0], "maxradius": degrees[1]}

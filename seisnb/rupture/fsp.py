@@ -118,7 +118,7 @@ def _known(header: _Block, name: str) -> float:
 
 def _assemble(text: str, blocks: list[_Block], layers: list[list[float]]) -> xr.Dataset:
     header, segments = blocks[0], blocks[1:] or blocks
-    hypocenter = [_setting(name, header) for name in ("LAT", "LON", "DEP")]
+    hypocentre = [_setting(name, header) for name in ("LAT", "LON", "DEP")]
     if len(segments) < header.settings.get("NSG", 1):
         raise ValueError(
             f"it has {len(segments)} of its {header.settings['NSG']:g} segments. Was it cut short?"
@@ -126,11 +126,11 @@ def _assemble(text: str, blocks: list[_Block], layers: list[list[float]]) -> xr.
     centred = re.search(r"given\s+for\s+(the\s+)?cent", text, re.IGNORECASE) is not None
     parts: list[dict[str, Any]] = []
     for number, block in enumerate(segments):
-        part = _geometry(number, block, header, hypocenter, centred)
+        part = _geometry(number, block, header, hypocentre, centred)
         part["column"] += parts[-1]["column"].max() + 2 if parts else 0
         parts.append(part)
     table = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-    fault = label_fault(table, hypocenter)
+    fault = label_fault(table, hypocentre)
     rows = [row for block in segments for row in block.rows]
 
     def column(name: str, default: Any = np.nan) -> np.ndarray:
@@ -163,7 +163,7 @@ def _assemble(text: str, blocks: list[_Block], layers: list[list[float]]) -> xr.
 
 
 def _geometry(
-    number: int, block: _Block, header: _Block, hypocenter: list[float], centred: bool
+    number: int, block: _Block, header: _Block, hypocentre: list[float], centred: bool
 ) -> dict[str, Any]:
     count = len(block.rows)
     grid = header.settings.get("NX", 0) * header.settings.get("NZ", 0) if block is header else 0
@@ -181,7 +181,7 @@ def _geometry(
     # Published files disagree about X and Y, but not about latitude and longitude.
     latitude, longitude, z = np.array([[r["LAT"], r["LON"], r["Z"]] for r in block.rows]).T
     forward, down, _ = fault_axes(strike, dip)
-    places = np.stack([*to_local(latitude, longitude, origin=(hypocenter[0], hypocenter[1])), z], 1)
+    places = np.stack([*to_local(latitude, longitude, origin=(hypocentre[0], hypocentre[1])), z], 1)
     places += 0 if centred else down * width / 2
     along, across = places @ forward, places @ down
     # Depth tells the rows apart exactly, unless the segment is nearly level.

@@ -8,7 +8,7 @@ import xarray as xr
 
 from seisnb.data.tables.export import replace_file
 from seisnb.earth import to_geographic
-from seisnb.rupture.faults import corners, hypocenter_of
+from seisnb.rupture.faults import corners, hypocentre_of
 from seisnb.rupture.ruptures import slip_vectors, triangles
 
 _RULE = "% " + "-" * 98
@@ -44,7 +44,7 @@ def _or_unknown(value: float) -> float:
 
 
 def _header(rupture: xr.Dataset, segments: list[xr.Dataset], name: str) -> list[str]:
-    latitude, longitude, depth = hypocenter_of(rupture)
+    latitude, longitude, depth = hypocentre_of(rupture)
     home = rupture.isel(subfault=int(np.argmin(rupture["rupture_distance"].values)))
     own = rupture["along"][rupture["segment"] == home["segment"]]
     hypo_x = float(home["length"] / 2 - own.min())
@@ -96,7 +96,7 @@ def _tops(segment: xr.Dataset) -> np.ndarray:
 def _segment_header(number: int, segment: xr.Dataset) -> list[str]:
     first, (length, width) = segment.isel(subfault=0), _extent(segment)
     x, y, z = _tops(segment)[segment["row"] == segment["row"].min()].mean(axis=0)
-    latitude, longitude = to_geographic(x, y, origin=hypocenter_of(segment)[:2])
+    latitude, longitude = to_geographic(x, y, origin=hypocentre_of(segment)[:2])
     return [
         _RULE,
         f"% SEGMENT # {number}: STRIKE = {first['strike']:.4f} deg  DIP = {first['dip']:.4f} deg",
@@ -110,7 +110,7 @@ def _segment_header(number: int, segment: xr.Dataset) -> list[str]:
 
 def _table(segment: xr.Dataset) -> list[str]:
     x, y, z = _tops(segment).T
-    latitude, longitude = to_geographic(x, y, origin=hypocenter_of(segment)[:2])
+    latitude, longitude = to_geographic(x, y, origin=hypocentre_of(segment)[:2])
     columns = {"LAT": latitude, "LON": longitude, "X==EW": y, "Y==NS": x, "Z": z}
     columns |= {"SLIP": segment["slip"].values, "RAKE": segment["rake"].fillna(0).values}
     for heading, name in (("TRUP", "rupture_time"), ("RISE", "rise_time")):

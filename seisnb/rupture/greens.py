@@ -7,7 +7,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from seisnb.earth import GaussianStep, LayeredModel, double_couple
-from seisnb.rupture.faults import fault_of, hypocenter_of
+from seisnb.rupture.faults import fault_of, hypocentre_of
 from seisnb.rupture.forward import GREENS_DIMS, PULSE_REACH
 from seisnb.rupture.records import rays_to
 from seisnb.rupture.ruptures import rigidity_at
@@ -48,7 +48,7 @@ def compute_greens(
     """
     fault = fault_of(fault)
     rigidity_at(model, fault["z"].values)
-    rays, (wavelet, rate) = rays_to(stations, hypocenter_of(fault)[2]), pulse(max_frequency)
+    rays, (wavelet, rate) = rays_to(stations, hypocentre_of(fault)[2]), pulse(max_frequency)
     levels, level = np.unique(fault["z"].values.round(3), return_inverse=True)
     direct = direct_delay(model, rays, {"z": levels}).values
     span = {"start": np.floor(direct.min() - 5 * wavelet.width), "sampling_rate": rate}
@@ -95,7 +95,7 @@ def convert_greens(
     own_rays, nearest = ray_coordinates(primitive), apart.argmin(axis=1)
     direct = direct_delay(model, own_rays, points).values[:, nearest] + wavelet.delay
     motion = to_stations(primitive, receiver, t_star)
-    rays, values = rays_to(own_rays, hypocenter_of(fault)[2]), _for_rakes(fault, motion, nearest)
+    rays, values = rays_to(own_rays, hypocentre_of(fault)[2]), _for_rakes(fault, motion, nearest)
     return label_greens(fault, model, rays, values, motion["time"], direct, wavelet.width)
 
 

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from seisnb.earth import LayeredModel, Source, add_relief, double_couple
 from seisnb.fd import run_ensemble
-from seisnb.rupture.faults import fault_of, hypocenter_of
+from seisnb.rupture.faults import fault_of, hypocentre_of
 from seisnb.rupture.greens import RAKES, label_greens, pulse, to_stations
 from seisnb.rupture.records import rays_to
 from seisnb.teleseismic import collect_box, embed, integrate_box
@@ -55,7 +55,7 @@ def simulate_greens(
         )
     if not 0 < reach < np.inf:
         raise ValueError(f"reach must be positive, in km, not {reach}.")
-    rays, (wavelet, _) = rays_to(stations, hypocenter_of(fault)[2]), pulse(max_frequency)
+    rays, (wavelet, _) = rays_to(stations, hypocentre_of(fault)[2]), pulse(max_frequency)
     spacing = float(model.vs.min()) / (_POINTS_PER_WAVELENGTH * max_frequency)
     half_width = spacing * (np.ceil(reach / spacing) + RIM)
     rows, row = np.unique([fault["segment"], fault["row"]], axis=1, return_inverse=True)

@@ -7,7 +7,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from seisnb.earth import LayeredModel, to_geographic
-from seisnb.rupture.faults import fault_axes, fault_of, hypocenter_of
+from seisnb.rupture.faults import fault_axes, fault_of, hypocentre_of
 
 _RATE_STEP = 0.25  # s
 
@@ -82,7 +82,7 @@ def label_rupture(
     total = moments.sum()
     share = moments / total if total else np.full(moments.size, np.nan)
     centroid = [share @ fault[name].values for name in "xyz"]
-    latitude, longitude = to_geographic(*centroid[:2], origin=hypocenter_of(fault)[:2])
+    latitude, longitude = to_geographic(*centroid[:2], origin=hypocentre_of(fault)[:2])
     forward, down, normal = fault_axes(fault["strike"].values, fault["dip"].values)
     motion = (rigidity * potency)[:, None] * (
         net.real[:, None] * forward - net.imag[:, None] * down

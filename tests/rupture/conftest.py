@@ -16,7 +16,7 @@ def fault():
         sn.rupture.Segment(strike=30, dip=40, **shape),
         sn.rupture.Segment(strike=45, dip=65, **shape),
     ]
-    return sn.rupture.make_fault(segments, hypocenter=(31, 103, 10), along=7.5)
+    return sn.rupture.make_fault(segments, hypocentre=(31, 103, 10), along=7.5)
 
 
 @pytest.fixture(scope="session")

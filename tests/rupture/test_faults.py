@@ -12,7 +12,7 @@ SHAPE = {"length": 20, "width": 10, "columns": 2, "rows": 2}
 
 def test_a_bent_fault_by_hand():
     segments = [Segment(strike=0, dip=30, top=1, **SHAPE), Segment(strike=90, dip=90, **SHAPE)]
-    fault = make_fault(segments, hypocenter=(0, 0, 2.25), along=5)
+    fault = make_fault(segments, hypocentre=(0, 0, 2.25), along=5)
     across = 2.25 * np.sqrt(3)  # from the trace to the epicentre
     np.testing.assert_allclose(fault.x, [0, 10, 0, 10, 15, 15, 15, 15], atol=1e-9)
     np.testing.assert_allclose(fault.y[:4], np.repeat([0, 2.5 * np.sqrt(3)], 2), atol=1e-9)
@@ -24,7 +24,7 @@ def test_a_bent_fault_by_hand():
 
 def test_an_offset_segment_is_not_smoothed_into_its_neighbour():
     second = Segment(strike=0, dip=90, offset=(0, 8), **SHAPE)
-    fault = make_fault([Segment(strike=0, dip=90, **SHAPE), second], hypocenter=(0, 0, 5), along=0)
+    fault = make_fault([Segment(strike=0, dip=90, **SHAPE), second], hypocentre=(0, 0, 5), along=0)
     assert fault.y[4] == pytest.approx(8) and np.unique(fault.column).tolist() == [0, 1, 3, 4]
 
 
@@ -32,7 +32,7 @@ def test_an_offset_segment_is_not_smoothed_into_its_neighbour():
     ("strike", "dip", "rake"), [(228, 35, 140), (10, 90, -175), (300, 60, -80)]
 )
 def test_uniform_slip_has_its_own_mechanism_and_moment(rock, strike, dip, rake):
-    fault = make_fault(Segment(strike=strike, dip=dip, **SHAPE), hypocenter=(5, 5, 3), along=10)
+    fault = make_fault(Segment(strike=strike, dip=dip, **SHAPE), hypocentre=(5, 5, 3), along=10)
     rupture = make_rupture(fault, rock, slip=2, rake=rake, rupture_velocity=3, rise_time=1.7)
     moment = 2650 * 3360**2 * 200e6 * 2
     assert rupture.moment == pytest.approx(moment)
@@ -70,7 +70,7 @@ def test_the_studys_magnitudes():
 def test_impossible_faults_are_named(change, message):
     with pytest.raises(ValueError, match=message):
         segment = Segment(**{"strike": 0, "dip": 90, **SHAPE, **change})
-        make_fault(segment, hypocenter=(0, 0, 5), along=5)
+        make_fault(segment, hypocentre=(0, 0, 5), along=5)
 
 
 def test_a_fault_in_the_air_or_the_sea_gets_no_greens_functions(fault, stations, rock):

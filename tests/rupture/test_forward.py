@@ -36,7 +36,7 @@ def error(records, expected):
 def test_one_subfault_is_the_point_source(stations):
     crust = sn.earth.LayeredModel(top=[0, 4, 30], vp=[5, 6, 8], vs=[2.8, 3.5, 4.5], density=2.8)
     segment = Segment(strike=228, dip=30, length=15, width=12, columns=1, rows=1, top=9)
-    fault = make_fault(segment, hypocenter=(31, 103, 12), along=7.5)
+    fault = make_fault(segment, hypocentre=(31, 103, 12), along=7.5)
     rupture = make_rupture(fault, crust, slip=2, rake=125, rupture_velocity=3, rise_time=4)
     assert rupture.moment == pytest.approx(2800 * 3500**2 * 180e6 * 2)
     greens = sn.rupture.compute_greens(fault, stations, crust, max_frequency=1)
@@ -47,7 +47,7 @@ def test_one_subfault_is_the_point_source(stations):
 
 def test_a_subfault_200_km_away_arrives_when_its_own_rays_do(stations, rock):
     segment = Segment(strike=50, dip=45, length=210, width=20, columns=21, rows=1, depths=[12])
-    fault = make_fault(segment, hypocenter=(0, 0, 12), along=5)
+    fault = make_fault(segment, hypocentre=(0, 0, 12), along=5)
     slip = 1.0 * (fault.subfault == 20)
     rupture = make_rupture(fault, rock, slip=slip, rake=90, rupture_velocity=10, rise_time=4)
     greens = sn.rupture.compute_greens(fault, stations, rock)
@@ -79,7 +79,7 @@ def test_a_few_points_of_your_own_serve_the_whole_fault(fault, stations, rock, t
 @pytest.fixture(scope="module")
 def patch(rock):
     segment = Segment(strike=20, dip=30, length=20, width=8, columns=2, rows=1, top=10)
-    fault = make_fault(segment, hypocenter=(0, 0, 12), along=5)
+    fault = make_fault(segment, hypocentre=(0, 0, 12), along=5)
     return make_rupture(fault, rock, slip=1, rake=120, rupture_velocity=3, rise_time=4)
 
 

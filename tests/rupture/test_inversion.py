@@ -25,7 +25,7 @@ def test_noise_free_records_give_back_the_slip(truth, greens):
 def test_noise_free_records_of_a_finer_fault_give_its_moment(stations, rock, greens):
     shape = {"length": 45, "width": 20, "columns": 9, "rows": 6, "top": 1}
     segments = [sn.rupture.Segment(strike=s, dip=d, **shape) for s, d in [(30, 40), (45, 65)]]
-    fine = sn.rupture.make_fault(segments, hypocenter=(31, 103, 10), along=7.5)
+    fine = sn.rupture.make_fault(segments, hypocentre=(31, 103, 10), along=7.5)
     slip = 3 * np.exp(-(((fine.along - 45) / 20) ** 2))
     truth = sn.rupture.make_rupture(
         fine, rock, slip=slip, rake=130, rupture_velocity=2.6, rise_time=5

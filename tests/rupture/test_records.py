@@ -16,7 +16,7 @@ from scipy import signal
 import seisnb as sn
 from seisnb.rupture import fetch_records, prepare_records
 
-ORIGIN, HYPOCENTER = obspy.UTCDateTime("2008-05-12T06:28:01.6"), (0.0, 100.0, 18.0)
+ORIGIN, HYPOCENTRE = obspy.UTCDateTime("2008-05-12T06:28:01.6"), (0.0, 100.0, 18.0)
 DEGREES = {"AAA": 40, "BBB": 60, "CCC": 80, "NONE": 70}  # east, along the equator
 POLES, GAIN, RATE = [-0.037 + 0.037j, -0.037 - 0.037j], 1e9, 10
 
@@ -93,13 +93,13 @@ def centre(holdings, monkeypatch):
 def test_a_download_resumes_and_gives_the_ground_motion(centre, tmp_path):
     centre.broken = "CCC"
     with pytest.raises(OSError, match="Call again to resume"):
-        fetch_records(ORIGIN, HYPOCENTER, tmp_path, service=centre.url)
+        fetch_records(ORIGIN, HYPOCENTRE, tmp_path, service=centre.url)
     search = centre.asked[0]
     assert (search["level"], float(search["longitude"])) == ("response", 100)
     assert (float(search["minradius"]), float(search["maxradius"])) == (31, 90)
     centre.broken, centre.asked = None, []
     with pytest.warns(UserWarning, match=r"no records of XX\.NONE"):
-        folder = fetch_records("2008-05-12 06:28:01.6", HYPOCENTER, tmp_path, service=centre.url)
+        folder = fetch_records("2008-05-12 06:28:01.6", HYPOCENTRE, tmp_path, service=centre.url)
     assert {query.get("station") for query in centre.asked} == {None, "CCC", "NONE"}
 
     records = prepare_records(folder)
@@ -110,9 +110,9 @@ def test_a_download_resumes_and_gives_the_ground_motion(centre, tmp_path):
 
 def test_a_fruitless_or_mixed_download_is_refused(centre, tmp_path):
     with pytest.raises(ValueError, match="no BHZ channel of ZZ at 31-90°"):
-        fetch_records(ORIGIN, HYPOCENTER, tmp_path, service=centre.url, network="ZZ")
+        fetch_records(ORIGIN, HYPOCENTRE, tmp_path, service=centre.url, network="ZZ")
     with pytest.raises(ValueError, match="Choose another folder"):
-        fetch_records("2015-09-16", HYPOCENTER, tmp_path, service=centre.url)
+        fetch_records("2015-09-16", HYPOCENTRE, tmp_path, service=centre.url)
 
 
 def opened(holdings, longitude=100, **options):
@@ -154,7 +154,7 @@ def test_illapel_from_the_raw_files(mirror):
     plane = sn.rupture.Segment(
         strike=6.6, dip=19.3, length=330, width=135, top=0.7, columns=11, rows=4
     )
-    fault = sn.rupture.make_fault(plane, hypocenter=(-31.57, -71.67, 22.4), along=165)
+    fault = sn.rupture.make_fault(plane, hypocentre=(-31.57, -71.67, 22.4), along=165)
     greens = sn.rupture.compute_greens(fault, records, crust)
     setup = {"rakes": (65, 155), "rupture_velocity": 2.2, "windows": 8, "half_duration": 4}
     result = sn.rupture.invert_slip(records, greens, **setup)

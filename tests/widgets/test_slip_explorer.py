@@ -13,7 +13,7 @@ from seisnb_widgets import SlipExplorer
 
 rock = sn.earth.LayeredModel(top=[0], vp=6, vs=3.5, density=2.7)
 plane = sn.rupture.Segment(strike=0, dip=40, length=90, width=24, columns=6, rows=2)
-fault = sn.rupture.make_fault(plane, hypocenter=(0, 0, 10), along=7.5)
+fault = sn.rupture.make_fault(plane, hypocentre=(0, 0, 10), along=7.5)
 names = ["<b>A</b>", *"BCDEFGHIJ"]
 rays = sn.teleseismic.trace_rays(60, np.arange(0, 360, 36), station=names)
 greens = sn.rupture.compute_greens(fault, rays, rock, duration=20)
