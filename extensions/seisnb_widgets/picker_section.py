@@ -3,6 +3,7 @@
 import numpy as np
 import xarray as xr
 
+from seisnb.runtime.words import counted
 from seisnb_widgets.canvas import Axes, Canvas, Layer, Line, Points, Text, Traces
 from seisnb_widgets.picker_panels import GROUP_VELOCITIES, QUALITY_COLORS, phase_color
 from seisnb_widgets.records import Records, demeaned, extent
@@ -55,7 +56,7 @@ class Section:
         frame = Axes(
             xlim=(spans.min(), spans.max()),
             ylim=(low, high + 0.07 * (high - low)),
-            title=f"{name}: {component} of {self.members.size} records",
+            title=f"{name}: {component} of {counted(self.members.size, 'record')}",
             xlabel=reduction or "Time after origin (s)",
             ylabel="Distance (km)" if self._located else "Trace",
             subject=name,

@@ -9,6 +9,7 @@ from matplotlib.ticker import LogLocator
 
 from seisnb.coda import chi_from_q, fitted_envelopes
 from seisnb.plot.style import COLOURS, FAINT, INK, Figure, literal, styled, subplots
+from seisnb.runtime.words import counted
 from seisnb.signal import band_envelopes
 from seisnb.signal.envelopes import component_choices
 
@@ -151,7 +152,9 @@ def coda_summary(decay: xr.Dataset) -> Figure:
     ends = np.array([0, f[-1]])
     gamma, qe = float(good["gamma"].median()), float(good["qe"].median())
     left.plot(ends, gamma + np.pi * qe * ends, "--", label=f"γ = {gamma:.3f} /s, qₑ = {qe:z.5f}")
-    left.set(xlim=(0, None), ylabel=CHI_LABEL, title=f"{good.sizes['record']} records as χ(f)")
+    left.set(
+        xlim=(0, None), ylabel=CHI_LABEL, title=f"{counted(good.sizes['record'], 'record')} as χ(f)"
+    )
     left.legend()
     middle.set(xscale="log", yscale="log", ylabel="Qc", title="The same data as Qc(f)")
     middle.set_xticks(f, [f"{value:g}" for value in f])

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from seisnb.plot.shores import Box, borders, shores
 from seisnb.plot.style import COLOURS, FAINT, INK, Figure, literal, styled
+from seisnb.runtime.words import counted
 
 _SEA, _LAND = "#e3eef5", "#f7f5ef"
 _PLACES = ["event_longitude", "event_latitude", "station_longitude", "station_latitude"]
@@ -121,12 +122,14 @@ def path_map(waves: xr.DataArray, *, paths_per_station: int = 10, title: str | N
     events, stations = records.drop_duplicates("event"), records.drop_duplicates("station")
     marks = {"edgecolors": "white", "linewidths": 0.5, "zorder": 3}
     sites = _project(ax, stations[_PLACES[2:]].to_numpy())
-    ax.scatter(*sites.T, s=55, marker="^", color=INK, label=f"{len(stations)} stations", **marks)
+    ax.scatter(
+        *sites.T, s=55, marker="^", color=INK, label=counted(len(stations), "station"), **marks
+    )
     ax.scatter(
         *_project(ax, events[_PLACES[:2]].to_numpy()).T,
         s=50 if len(events) < 100 else 12,
         color=COLOURS[1],
-        label=f"{len(events)} events",
+        label=counted(len(events), "event"),
         **marks,
     )
     if len(stations) <= _MOST_LABELS:

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from seisnb.plot.style import COLOURS, FAINT, INK, axes_or_new, literal, styled
+from seisnb.runtime.words import counted
 from seisnb.signal.blocks import record_column, with_all_dims
 
 _COLUMNS = 1500  # more than a figure has pixels across
@@ -131,7 +132,7 @@ def _draw_velocities(ax: Any, velocities: Sequence[float], slowness: float) -> N
 
 def _describe(traces: xr.DataArray, total: int, normalize: bool, peak: float) -> str:
     count = traces.sizes["record"]
-    parts = [f"{count} of {total} records" if count < total else f"{count} records"]
+    parts = [f"{count} of {total} records" if count < total else counted(count, "record")]
     if "component" in traces.coords:
         parts.append(f"component {traces['component'].item()}")
     units = traces.attrs.get("units", "")
