@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from dask.utils import format_time
 
 from seisnb.fd.cluster import current_client
 from seisnb.fd.ensemble_store import assemble, member_path, prepare, read_record
@@ -33,7 +32,8 @@ class EnsembleEstimate:
     bytes: float
 
     def __str__(self) -> str:
-        size = f"about {format_time(self.seconds)} and {self.bytes / 1e9:.2g} GB"
+        time = f"{self.seconds / 60:.0f} min" if self.seconds >= 120 else f"{self.seconds:.0f} s"
+        size = f"about {time} and {self.bytes / 1e9:.2g} GB"
         known = f": {size}" if np.isfinite(self.seconds + self.bytes) else ""
         return f"{self.remaining} of {self.members} members, {self.workers} at a time{known}"
 
