@@ -1,5 +1,7 @@
 """The representation theorem and reciprocity, against flat layers, a slope and each other."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -77,6 +79,13 @@ def test_a_stored_box_in_any_chunks_gives_the_same(box, rays, tmp_path):
     box.chunk(node=100).to_zarr(tmp_path / "box.zarr", consolidated=False)
     stored = xr.open_zarr(tmp_path / "box.zarr", consolidated=False)
     assert misfit(tp.integrate_box(stored, ROCK, rays), tp.integrate_box(box, ROCK, rays)) < 1e-6
+
+
+def test_a_box_of_format_1_still_opens(rays):
+    """The sample's fields are rounded to 13 bits, to keep it small."""
+    stored = xr.open_zarr(Path(__file__).parent / "samples/box-v1.zarr", consolidated=False)
+    flat = tp.layered_greens(ROCK, rays, {"z": 3}, STEP, 1, moment_tensor=1e15 * np.eye(3))[:, 0]
+    assert misfit(tp.integrate_box(stored, ROCK, rays), flat, -1).max() < 0.02
 
 
 def test_a_wide_open_plane_gives_direct_p_and_a_small_one_warns(box, rays):
