@@ -3,7 +3,6 @@
 import warnings
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import fields
 from functools import partial
 from pathlib import Path
 from typing import Any, Unpack
@@ -13,7 +12,6 @@ import obspy
 import pandas as pd
 import xarray as xr
 
-from seisnb.data.archive import selection
 from seisnb.data.archive.index import index_files, index_stream
 from seisnb.data.archive.lazy import block_size, lazy_records
 from seisnb.data.archive.listing import expand
@@ -21,12 +19,11 @@ from seisnb.data.archive.options import UNITS, ArchiveOptions, Options
 from seisnb.data.archive.plan import Plan, make_plan
 from seisnb.data.archive.reader import RecordReader, read_block
 from seisnb.data.archive.report import ArchiveWarning, Remark, Remarks, as_table, doubts
-from seisnb.data.store import COORDINATES, Store, is_store
+from seisnb.data.store import Store, is_store
+from seisnb.data.store_opening import events_of, open_store
 from seisnb.data.waveforms import make_waveforms
 from seisnb.runtime.limits import usable_cores
 from seisnb.runtime.progress import progress_bar
-
-_STORE_OPTIONS = ("event", "station", "distance", "magnitude", "progress")
 
 
 def open_waveforms(source: Any, **options: Unpack[ArchiveOptions]) -> xr.DataArray:
@@ -82,8 +79,8 @@ class Archive:
         asked = Options.checked(options)
         self._store = Store(Path(source).expanduser().absolute()) if is_store(source) else None
         if self._store:
-            self.waveforms, self._rows = _open_store(self._store, asked)
-            self.events, self._doubts = _events_of(self.waveforms), ""
+            self.waveforms, self._rows = open_store(self._store, asked)
+            self.events, self._doubts = events_of(self.waveforms), ""
             return
         self._plan, self._remarks, self.events = plan_archive(source, asked)
         plan = self._plan
@@ -132,50 +129,6 @@ def plan_archive(source: Any, options: Options) -> tuple[Plan, Remarks, pd.DataF
     if isinstance(source, obspy.Stream):
         return make_plan(index_stream(source), options)
     return make_plan(index_files(expand(source), options.progress), options)
-
-
-def _open_store(store: Store, options: Options) -> tuple[xr.DataArray, np.ndarray]:
-    """The selected records in order of origin time and station, and the rows that hold them."""
-    fixed = [
-        field.name
-        for field in fields(options)
-        if field.name not in _STORE_OPTIONS and getattr(options, field.name) is not field.default
-    ]
-    if fixed:
-        raise ValueError(
-            f"{fixed[0]} was settled when {store.path} was ingested. A store takes only "
-            f"{', '.join(_STORE_OPTIONS)}."
-        )
-    if not store.attrs["complete"]:
-        raise ValueError(
-            f"{store.path} is incomplete: its ingest was interrupted, or is still running. Run "
-            "the same ingest again to finish it."
-        )
-    records = {name: store.column(name) for name in COORDINATES}
-    keep = (store.column("fingerprint") != 0) & selection.within(records, options)
-    for name in ("event", "station"):
-        keep &= selection.matching(records[name].tolist(), getattr(options, name), name)
-    rows = np.lexsort([records[name] for name in ("station", "event", "origin_time")])
-    if not (rows := rows[keep[rows]]).size:
-        raise ValueError(f"No record of {store.path} meets all of the selections at once.")
-    samples = store.array("waveforms")
-    values = lazy_records(partial(store.read, rows), (rows.size, *samples.shape[1:]))
-    time, components = store.array("time")[:], store.array("component")[:].tolist()
-    records = {name: column[rows] for name, column in records.items()}
-    return make_waveforms(values, time, components, records, samples.attrs["units"]), rows
-
-
-def _events_of(waves: xr.DataArray) -> pd.DataFrame:
-    names = (
-        "event",
-        "origin_time",
-        "event_latitude",
-        "event_longitude",
-        "event_depth",
-        "magnitude",
-    )
-    columns = {n.removeprefix("event_").removeprefix("origin_"): waves[n].values for n in names}
-    return pd.DataFrame(columns).drop_duplicates("event").set_index("event")
 
 
 def read_blocks(

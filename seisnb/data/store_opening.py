@@ -1,0 +1,60 @@
+"""Open a store that `ingest` wrote as lazy waveforms."""
+
+from dataclasses import fields
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from seisnb.data.archive import selection
+from seisnb.data.archive.lazy import lazy_records
+from seisnb.data.archive.options import Options
+from seisnb.data.store import COORDINATES, Store
+from seisnb.data.waveforms import make_waveforms
+
+_STORE_OPTIONS = ("event", "station", "distance", "magnitude", "progress")
+
+
+def open_store(store: Store, options: Options) -> tuple[xr.DataArray, np.ndarray]:
+    """The selected records in order of origin time and station, and the rows that hold them."""
+    fixed = [
+        field.name
+        for field in fields(options)
+        if field.name not in _STORE_OPTIONS and getattr(options, field.name) is not field.default
+    ]
+    if fixed:
+        raise ValueError(
+            f"{fixed[0]} was settled when {store.path} was ingested. A store takes only "
+            f"{', '.join(_STORE_OPTIONS)}."
+        )
+    if not store.attrs["complete"]:
+        raise ValueError(
+            f"{store.path} is incomplete: its ingest was interrupted, or is still running. Run "
+            "the same ingest again to finish it."
+        )
+    records = {name: store.column(name) for name in COORDINATES}
+    keep = (store.column("fingerprint") != 0) & selection.within(records, options)
+    for name in ("event", "station"):
+        keep &= selection.matching(records[name].tolist(), getattr(options, name), name)
+    rows = np.lexsort([records[name] for name in ("station", "event", "origin_time")])
+    if not (rows := rows[keep[rows]]).size:
+        raise ValueError(f"No record of {store.path} meets all of the selections at once.")
+    samples = store.array("waveforms")
+    values = lazy_records(partial(store.read, rows), (rows.size, *samples.shape[1:]))
+    time, components = store.array("time")[:], store.array("component")[:].tolist()
+    records = {name: column[rows] for name, column in records.items()}
+    return make_waveforms(values, time, components, records, samples.attrs["units"]), rows
+
+
+def events_of(waves: xr.DataArray) -> pd.DataFrame:
+    names = (
+        "event",
+        "origin_time",
+        "event_latitude",
+        "event_longitude",
+        "event_depth",
+        "magnitude",
+    )
+    columns = {n.removeprefix("event_").removeprefix("origin_"): waves[n].values for n in names}
+    return pd.DataFrame(columns).drop_duplicates("event").set_index("event")
