@@ -6,7 +6,8 @@ import os
 import sys
 import warnings
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -55,16 +56,19 @@ def _run(arguments: argparse.Namespace) -> int:
     from seisnb.chapters import runner
 
     names = [n for c in arguments.chapters for n in (runner.available() if c == "all" else [c])]
-    notebooks = dict.fromkeys(map(runner.find, names))  # a misspelt name stops us before any work
+    notebooks = dict.fromkeys(map(runner.locate, names))  # a misspelt name stops us at once
     status = 0
     for notebook in notebooks:
-        print(f"Running {notebook.stem} at {arguments.size} size", flush=True)
+        name = f"your notebook {notebook.path}" if notebook.own else notebook.path.stem
+        print(f"Running {name} at {arguments.size} size", flush=True)
         try:
-            folder, cost = runner.run_and_measure(notebook, arguments.size, arguments.out)
+            folder, cost, undone = runner.run_and_measure(notebook, arguments.size, arguments.out)
         except runner.ChapterError as error:
             print(error, file=sys.stderr)
             status = 1
             continue
+        if undone:
+            print(runner.listed(undone))
         verdicts = Counter(c["verdict"] for c in json.loads((folder / "claims.json").read_text()))
         print(
             f"  Took {cost}\n  Claims: {verdicts['agrees']} agree, {verdicts['differs']} differ, "
@@ -81,8 +85,15 @@ def _add_ingest(commands: Any) -> None:
         "seisnb.open_waveforms.",
     )
     add = parser.add_argument
-    add("archive", nargs="+", metavar="ARCHIVE", help="folders or files of waveforms")
     add("--out", required=True, type=Path, metavar="STORE")
+    _add_archive_options(parser)
+    add("--report", type=Path, metavar="CSV", help="write what was set aside, and why")
+    parser.set_defaults(action=_ingest)
+
+
+def _add_archive_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("archive", nargs="+", metavar="ARCHIVE", help="folders or files of waveforms")
     add("--stations", nargs="+", metavar="S", help="StationXML, dataless SEED or a table")
     add("--responses", nargs="+", metavar="R", help="RESP or SAC poles and zeros")
     add("--events", nargs="+", metavar="E", help="QuakeML, Nordic, ISF or a table")
@@ -91,24 +102,35 @@ def _add_ingest(commands: Any) -> None:
     add("--sampling-rate", type=float, metavar="HZ")
     add("--pre-filter", nargs=4, type=float, metavar="HZ", help="corners of the spectral taper")
     add("--input-units", metavar="UNITS", help="of files that are corrected already")
+    add("--orientation", choices=("letters", "headers"), help="what to trust where they disagree")
     add("--no-screen", dest="screen", action="store_false", help="keep clipped and dead samples")
     for name in ("event", "station", "channel"):
         add(f"--{name}", nargs="+", metavar="NAME", help="names or patterns to select")
     for name in ("distance", "magnitude"):
         add(f"--{name}", nargs=2, type=float, metavar=("LEAST", "GREATEST"))
-    add("--report", type=Path, metavar="CSV", help="write what was set aside, and why")
-    parser.set_defaults(action=_ingest)
+
+
+def _archive_arguments(arguments: argparse.Namespace) -> tuple[Any, Any]:
+    """The source, and the options, that `Archive` takes."""
+    from seisnb.data.archive.options import ArchiveOptions
+
+    options = {k: v for k, v in vars(arguments).items() if k in ArchiveOptions.__annotations__}
+    return arguments.archive if len(arguments.archive) > 1 else arguments.archive[0], options
+
+
+@contextmanager
+def _plain_warnings() -> Iterator[None]:
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: print(message, file=sys.stderr)
+        yield
 
 
 def _ingest(arguments: argparse.Namespace) -> int:
     from seisnb import data
-    from seisnb.data.archive.options import ArchiveOptions
     from seisnb.data.tables.export import csv_bytes
 
-    options: Any = {k: v for k, v in vars(arguments).items() if k in ArchiveOptions.__annotations__}
-    source = arguments.archive if len(arguments.archive) > 1 else arguments.archive[0]
-    with warnings.catch_warnings():
-        warnings.showwarning = lambda message, *_, **__: print(message, file=sys.stderr)
+    source, options = _archive_arguments(arguments)
+    with _plain_warnings():
         archive = data.ingest(source, arguments.out, **options)
     report = archive.report()
     if arguments.report:
@@ -117,6 +139,31 @@ def _ingest(arguments: argparse.Namespace) -> int:
     if len(report):
         where = f"is in {arguments.report}" if arguments.report else "can be saved with --report"
         print(f"Its report of {len(report)} rows {where}.")
+    return 0
+
+
+def _add_check(commands: Any) -> None:
+    parser = commands.add_parser(
+        "check",
+        help="look for what is doubtful in an archive, and write a page about it",
+        description="The first thing to run on a new archive. The options are those of "
+        "seisnb.open_waveforms.",
+    )
+    parser.add_argument("--out", type=Path, default=Path("check"), metavar="DIR")
+    _add_archive_options(parser)
+    parser.set_defaults(action=_check)
+
+
+def _check(arguments: argparse.Namespace) -> int:
+    from seisnb.chapters.vetting import summarize_doubts
+    from seisnb.data import Archive
+
+    source, options = _archive_arguments(arguments)
+    out = arguments.out.expanduser()
+    with _plain_warnings():
+        doubts = Archive(source, **options).check(out)
+    print(summarize_doubts(doubts))
+    print(f"Page: {out / 'index.html'}")
     return 0
 
 
@@ -154,6 +201,7 @@ def make_parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True)
     _add_lab(commands)
     _add_run(commands)
+    _add_check(commands)
     _add_ingest(commands)
     _add_data(commands)
     return parser

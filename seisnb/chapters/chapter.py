@@ -1,5 +1,6 @@
 """What every chapter sets up in its first cell."""
 
+import json
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,6 +11,9 @@ from seisnb.chapters.claims import Claims
 
 SIZES = ("demo", "full")
 SIZE_VARIABLE = "SEISNB_SIZE"
+# Set by the runner: the folder that holds work/, and the file in which it looks for the steps.
+WORK_VARIABLE = "_SEISNB_WORK_FOLDER"
+STEPS_VARIABLE = "_SEISNB_STEPS_FILE"
 
 T = TypeVar("T")
 
@@ -34,7 +38,7 @@ class Chapter:
         self.size = check_size(size or os.environ.get(SIZE_VARIABLE) or "demo")
         self.claims = Claims()
         self._obstacles: dict[str, str] = {}
-        self._work = Path.cwd() / "work" / name / self.size
+        self._work = Path(os.environ.get(WORK_VARIABLE) or Path.cwd()) / "work" / name / self.size
         use_style()
 
     def by_size(self, *, demo: T, full: T) -> T:
@@ -61,6 +65,8 @@ class Chapter:
             print(f"{name} was not done. {self._obstacles[name]}")
         else:
             self._obstacles[name] = ""
+        if path := os.environ.get(STEPS_VARIABLE):
+            Path(path).write_text(json.dumps(self.steps), encoding="utf-8")
 
     def needs(self, *names: str) -> None:
         """End the current `step` unless these steps are done."""

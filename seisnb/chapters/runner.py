@@ -5,27 +5,31 @@ import os
 import re
 import shutil
 import tempfile
+import warnings
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import seisnb
-from seisnb.chapters.chapter import SIZE_VARIABLE, check_size
+from seisnb.chapters.chapter import SIZE_VARIABLE, STEPS_VARIABLE, WORK_VARIABLE, check_size
 from seisnb.chapters.claims import MIME_TYPE
 from seisnb.chapters.watch import Watch
 from seisnb.runtime.bundled import bundled_folder
 from seisnb.runtime.progress import STATUS_VARIABLE
 
-_LONGEST_SOCKET_PATH = 95
-_HEADING = re.compile(r"^#+ +(.+)", re.MULTILINE)
-_SETUP = (
-    "from seisnb.chapters.report import show_widgets_as_figures as _prepare\n"
-    "_prepare()\n"
-    "del _prepare"
-)
-
 
 class ChapterError(RuntimeError):
-    """A cell of a chapter raised an exception."""
+    """A cell of a chapter raised an exception, or the chapter did nothing."""
+
+
+class Notebook(NamedTuple):
+    path: Path
+    own: bool  # the user's, and not the copy that came with seisnb
+
+
+class Outcome(NamedTuple):
+    folder: Path
+    cost: str  # in time and memory
+    undone: dict[str, str]  # what stopped each step that was not done
 
 
 def available() -> list[str]:
@@ -35,16 +39,29 @@ def available() -> list[str]:
 
 def find(chapter: str | os.PathLike[str]) -> Path:
     """The notebook for a chapter's name, number or title, or for a path to an .ipynb file."""
+    return locate(chapter).path
+
+
+def locate(chapter: str | os.PathLike[str]) -> Notebook:
+    """As `find`. A copy in the working directory comes before the chapter that it was made from."""
     text = os.fspath(chapter)
-    if text.endswith(".ipynb") and Path(text).is_file():
-        return Path(text).resolve()
-    for name in available():
-        number, _, title = name.partition("-")
-        if text in (name, title) or text.zfill(2) == number:
-            return bundled_folder("notebooks") / f"{name}.ipynb"
+    names = [
+        name
+        for name in available()
+        if text in (name, name.partition("-")[2]) or text.zfill(2) == name.partition("-")[0]
+    ]
+    for name in (text.removesuffix(".ipynb"), *names):
+        if (path := Path(os.path.expanduser(f"{name}.ipynb"))).is_file():
+            return Notebook(path.parent.resolve() / path.name, own=True)
+    if names:
+        return Notebook(_bundled(names[0]), own=False)
     raise ValueError(
         f"There is no chapter or notebook {text!r}. Choose from {', '.join(available())}."
     )
+
+
+def _bundled(name: str) -> Path:
+    return bundled_folder("notebooks") / f"{name}.ipynb"
 
 
 def copy_chapters(folder: Path) -> list[Path]:
@@ -54,7 +71,7 @@ def copy_chapters(folder: Path) -> list[Path]:
     for name in available():
         target = folder / f"{name}.ipynb"
         if not os.path.lexists(target):
-            shutil.copyfile(find(name), target)  # not the mode: the install may be read-only
+            shutil.copyfile(_bundled(name), target)  # not the mode: the install may be read-only
             copied.append(target)
     return copied
 
@@ -76,85 +93,66 @@ def run(
 ) -> Path:
     """Run a chapter, or any notebook, in a new kernel; return the folder ``out/CHAPTER``.
 
-    That folder is the kernel's working directory, and receives ``report.html`` and
-    ``claims.json``. If a cell fails, the report ends with its traceback, no claims file is left,
-    and `ChapterError` is raised. A claim that differs is a result, not a failure. An interrupted
-    run leaves the previous report, and the chapter's stored work, as they are.
+    That folder receives ``report.html``, ``claims.json`` and the chapter's stored work. A notebook
+    of your own runs in its own folder, as in Jupyter, and your copy of a chapter in the working
+    directory comes before the original. If a cell fails, or no step could be done, the report says
+    why, no claims file is left, and `ChapterError` is raised. A claim that differs is a result, not
+    a failure. An interrupted run leaves the previous report, and the stored work, as they are.
     """
-    return run_and_measure(find(chapter), size, Path(out))[0]
+    outcome = run_and_measure(locate(chapter), size, Path(out))
+    if outcome.undone:
+        warnings.warn(f"Some steps were not done.\n{listed(outcome.undone)}", stacklevel=2)
+    return outcome.folder
 
 
-def run_and_measure(path: Path, size: str, out: Path) -> tuple[Path, str]:
-    """As `run`; also says what the run cost in time and memory."""
-    import nbformat
-
+def run_and_measure(source: Notebook, size: str, out: Path) -> Outcome:
+    """As `run`; also says what the run cost, and what it left undone."""
+    from seisnb.chapters.kernel import execute
     from seisnb.chapters.report import render
 
+    name, notebook = source.path.stem, _read(source.path)
+    folder = out.expanduser().resolve() / name
     environment = kernel_environment() | {SIZE_VARIABLE: check_size(size)}
-    try:
-        notebook = nbformat.read(path, as_version=4)
-    except (ValueError, AttributeError, nbformat.ValidationError) as error:
-        raise ChapterError(f"{path} is not a notebook ({error}).") from None
-    folder = out.expanduser().resolve() / path.stem
     folder.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory() as scratch:
-        watch = Watch(Path(scratch) / "status")
-        environment[STATUS_VARIABLE] = str(watch.status)
-        failure = _execute(notebook, folder, environment, watch)
-    cost = watch.cost
+        watch, told = Watch(Path(scratch) / "status"), Path(scratch) / "steps"
+        environment |= {
+            STATUS_VARIABLE: str(watch.status),
+            STEPS_VARIABLE: str(told),
+            WORK_VARIABLE: str(folder),
+        }
+        start = source.path.parent if source.own else folder
+        failure = execute(notebook, start, environment, watch)
+        steps = json.loads(told.read_text(encoding="utf-8")) if told.exists() else {}
+    cost, report = watch.cost, folder / "report.html"
     footer = f"seisnb {seisnb.__version__}, {size} size, run in {cost}."
     (folder / "claims.json").unlink(missing_ok=True)
-    _write(folder / "report.html", render(notebook, path.stem, footer))
+    _write(report, render(notebook, name, footer))
     if failure:
-        raise ChapterError(f"{path.stem} stopped at {failure}\nSee {folder / 'report.html'}")
+        raise ChapterError(f"{name} stopped at {failure}\nSee {report}")
+    undone = {step: outcome for step, outcome in steps.items() if outcome != "done"}
+    if steps and undone == steps:
+        step, obstacle = next(iter(steps.items()))
+        raise ChapterError(f"{name} did nothing. {step} was not done. {obstacle}\nSee {report}")
     _write(folder / "claims.json", json.dumps(_claims(notebook), indent=2, allow_nan=False) + "\n")
-    return folder, cost
+    return Outcome(folder, cost, undone)
 
 
-def _execute(notebook: Any, folder: Path, environment: dict[str, str], watch: Watch) -> str | None:
-    """Fill in the notebook's outputs; return a description of the first error, if any."""
+def listed(undone: dict[str, str]) -> str:
+    return "\n".join(f"  {step} was not done. {obstacle}" for step, obstacle in undone.items())
+
+
+def _read(path: Path) -> Any:
     import nbformat
-    from jupyter_client.kernelspec import KernelSpecManager
-    from nbclient import NotebookClient
-    from nbclient.exceptions import CellExecutionError, DeadKernelError
 
-    for cell in notebook.cells:
-        if cell.cell_type == "code":
-            cell.outputs = []
-    notebook.cells.insert(0, nbformat.v4.new_code_cell(_SETUP))
-    client = NotebookClient(notebook, kernel_name="python3", timeout=None, store_widget_state=False)
-    # With no folders to search, "python3" is this interpreter, whatever else the user registered.
-    manager: Any = client.create_kernel_manager()
-    manager.kernel_spec_manager = KernelSpecManager(kernel_dirs=[])
-    sockets = watch.status.with_name("kernel")
-    if os.name == "posix" and len(os.fsencode(sockets)) < _LONGEST_SOCKET_PATH:
-        manager.transport, manager.ip = "ipc", str(sockets)  # a private folder, and no open port
-    client.coalesce_streams = True
-    client.reset_execution_trackers()
-    section = ""
-    # Cell by cell, because client.execute() swallows Ctrl-C and reports a dead kernel.
-    with (
-        client.setup_kernel(cwd=str(folder), env=environment),
-        watch.following(manager.provisioner.pid),
-    ):
-        try:
-            for index, cell in enumerate(notebook.cells):
-                if cell.cell_type == "markdown" and (heading := _HEADING.search(cell.source)):
-                    section = f" ({heading[1]})"
-                watch.place = f"cell {index} of {len(notebook.cells) - 1}{section}"
-                client.execute_cell(cell, index)
-        except CellExecutionError as error:
-            del notebook.cells[index + 1 :]
-            return f"{error.ename}: {error.evalue}"
-        except DeadKernelError:
-            del notebook.cells[index + 1 :]
-            return "a dead kernel, which usually means that memory ran out."
-        except KeyboardInterrupt:
-            client.shutdown_kernel = "immediate"
-            raise
-        finally:
-            del notebook.cells[0]
-    return None
+    try:
+        notebook = nbformat.reads(path.read_text(encoding="utf-8-sig"), as_version=4)
+        has_code = any(cell.cell_type == "code" and cell.source.strip() for cell in notebook.cells)
+    except (ValueError, AttributeError, nbformat.ValidationError) as error:
+        raise ChapterError(f"{path} is not a notebook ({error}).") from None
+    if not has_code:
+        raise ChapterError(f"{path} has no code to run.")
+    return notebook
 
 
 def _claims(notebook: Any) -> list[dict[str, Any]]:

@@ -4,10 +4,10 @@ import contextlib
 import os
 import shutil
 import sys
-import threading
 import time
-from collections.abc import Iterator
+from concurrent.futures import Future, wait
 from pathlib import Path
+from typing import Any
 
 import psutil
 
@@ -21,6 +21,7 @@ class Watch:
     def __init__(self, status: Path) -> None:
         self.status, self.place, self.peak_memory = status, "starting", 0
         self._start, self._cpu_time = time.monotonic(), 0.0
+        self._kernel: psutil.Process | None = None
 
     @property
     def elapsed(self) -> float:
@@ -37,29 +38,30 @@ class Watch:
             inner = self.status.read_text(encoding="utf-8", errors="replace")
         return f"  {self.elapsed:.0f} s, {self.place}" + f": {inner}" * bool(inner)
 
-    @contextlib.contextmanager
-    def following(self, pid: int) -> Iterator[None]:
-        done = threading.Event()
-        thread = threading.Thread(target=self._follow, args=(psutil.Process(pid), done))
-        thread.start()
-        try:
-            yield
-        finally:
-            done.set()
-            thread.join()
+    def attach(self, pid: int) -> None:
+        """Count this process's memory and CPU time as the cost."""
+        self._kernel = psutil.Process(pid)
 
-    def _follow(self, kernel: psutil.Process, done: threading.Event) -> None:
+    def follow(self, work: Future[Any]) -> None:
+        """Show progress until the work is done."""
         shown = os.environ.get("SEISNB_PROGRESS") != "0"
         redraw, logged = shown and sys.stderr.isatty(), 0.0
         width = shutil.get_terminal_size().columns - 1
-        while not done.wait(_TICK):
-            with contextlib.suppress(psutil.Error):
-                self.peak_memory = max(self.peak_memory, kernel.memory_info().rss)
-                self._cpu_time = sum(kernel.cpu_times()[:4])  # with its finished children's
+        try:
+            while not wait([work], _TICK).done:
+                self._measure()
+                if redraw:
+                    print(f"\r{self.line():{width}.{width}}", end="", file=sys.stderr, flush=True)
+                elif shown and self.elapsed >= logged + _LOG_EVERY:
+                    logged = self.elapsed
+                    print(self.line(), file=sys.stderr, flush=True)
+        finally:
             if redraw:
-                print(f"\r{self.line():{width}.{width}}", end="", file=sys.stderr, flush=True)
-            elif shown and self.elapsed >= logged + _LOG_EVERY:
-                logged = self.elapsed
-                print(self.line(), file=sys.stderr, flush=True)
-        if redraw:
-            print(f"\r{'':{width}}\r", end="", file=sys.stderr, flush=True)
+                print(f"\r{'':{width}}\r", end="", file=sys.stderr, flush=True)
+
+    def _measure(self) -> None:
+        if self._kernel:
+            with contextlib.suppress(psutil.Error):
+                self.peak_memory = max(self.peak_memory, self._kernel.memory_info().rss)
+                cpu_time = sum(self._kernel.cpu_times()[:4])  # with its finished children's
+                self._cpu_time = max(self._cpu_time, cpu_time)

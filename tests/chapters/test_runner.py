@@ -1,3 +1,4 @@
+import asyncio
 import json
 import os
 import pty
@@ -9,6 +10,7 @@ import sys
 import nbformat
 import psutil
 import pytest
+from jupyter_client.manager import AsyncKernelManager
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from seisnb import chapters, cli
@@ -99,6 +101,59 @@ def test_a_long_run_shows_its_progress_stops_on_ctrl_c_and_keeps_its_work(tmp_pa
     report = (chapters.run("long.ipynb") / "report.html").read_text()
     assert "resumed=True" in report
     assert "Counting " not in report
+
+
+def test_nothing_still_listens_to_a_kernel_when_ctrl_c_ends_it(tmp_path, monkeypatch):
+    listening, shut_down = [], AsyncKernelManager.shutdown_kernel
+
+    async def spy(manager, **options):
+        listening.append((asyncio.all_tasks() - {asyncio.current_task()}, options))
+        await shut_down(manager, **options)
+
+    monkeypatch.setattr(AsyncKernelManager, "shutdown_kernel", spy)
+    press = f"import os, signal; os.kill({os.getpid()}, signal.SIGINT); signal.pause()"
+    write_notebook(tmp_path / "waits.ipynb", press)
+    with pytest.raises(KeyboardInterrupt):
+        chapters.run(tmp_path / "waits.ipynb", out=tmp_path)
+    assert listening == [(set(), {"now": True})]
+
+
+STEPS = """
+import pathlib, seisnb.chapters
+chapter = seisnb.chapters.Chapter("steps")
+with chapter.step("Reading"):
+    text = pathlib.Path("beside.txt").read_text()
+with chapter.step("Counting"):
+    chapter.needs("Reading")
+    float(text)
+"""
+
+
+def test_paths_start_at_the_notebook_and_steps_not_done_are_told(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    for name in ("full", "empty"):
+        (tmp_path / name).mkdir()
+        write_notebook(tmp_path / name / f"{name}.ipynb", STEPS)
+    (tmp_path / "full/beside.txt").write_text("many")
+
+    assert cli.main(["run", "full/full"]) == 0
+    printed = capsys.readouterr().out
+    assert "Counting was not done. could not convert string to float: 'many'" in printed
+    assert "Reading" not in printed
+
+    assert cli.main(["run", "empty/empty.ipynb"]) == 1
+    assert "empty did nothing. Reading was not done" in capsys.readouterr().err
+    assert not (tmp_path / "reports/empty/claims.json").exists()
+
+
+@pytest.mark.parametrize("name", ["15", "your-data", "15-your-data", "15-your-data.ipynb"])
+def test_a_copy_of_a_chapter_comes_before_the_original(name, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    write_notebook("15-your-data.ipynb")
+    assert cli.main(["run", name]) == 1
+    printed = capsys.readouterr()
+    assert f"your notebook {tmp_path / '15-your-data.ipynb'}" in printed.out
+    assert "has no code to run" in printed.err
 
 
 def test_a_dead_kernel_and_a_damaged_notebook_are_reported(tmp_path):
