@@ -1,5 +1,6 @@
 """Finding a data set on this machine, and downloading it when asked."""
 
+import hashlib
 import os
 from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache
@@ -11,9 +12,12 @@ import pooch
 
 from seisnb.catalog.entries import Entry, File, entry, names
 from seisnb.data.archive.cache import cache_folder
+from seisnb.data.download import web
+from seisnb.data.tables.export import replace_file
 from seisnb.runtime.progress import progress_bar
 
 _CONNECTIONS = 4
+_MOST_UNAVAILABLE = 5  # files, after which the server is taken to be down
 _TIMEOUT = 30  # s
 
 
@@ -55,7 +59,10 @@ def folder(name: str) -> Path:
 
 
 def fetch(name: str, *, progress: bool = True) -> Path:
-    """Download whatever is missing of a set into the cache, and return its folder."""
+    """Download whatever is missing of a set into the cache, and return its folder.
+
+    A busy server is asked again. A file that still fails is named once the others are fetched.
+    """
     wanted = entry(name)
     try:
         return folder(name)
@@ -64,30 +71,46 @@ def fetch(name: str, *, progress: bool = True) -> Path:
             raise
     target = _cached(wanted)
     missing = [file for file in wanted.files() if not _intact(target, file)]
-    pooch.get_logger().setLevel("WARNING")
+    failures: dict[str, Exception] = {}
     pool = ThreadPoolExecutor(_CONNECTIONS)
     try:
         with progress_bar(len(missing), f"Fetching {name}", "file", progress) as bar:
-            for _ in pool.map(lambda file: _download(file, target), missing):
+            for file, job in [(file, pool.submit(_download, file, target)) for file in missing]:
+                try:
+                    job.result()
+                except (web.RefusedError, web.UnavailableError, ValueError) as error:
+                    failures[file.url] = error
+                except web.ComeBackLaterError as error:
+                    failures = {file.url: error} | failures
+                    break
+                kinds = [type(error) for error in failures.values()]
+                if kinds.count(web.UnavailableError) >= _MOST_UNAVAILABLE:
+                    break
                 bar.update()
     finally:
         pool.shutdown(cancel_futures=True)
+    if failures:
+        raise _failure(failures)
     return target
 
 
 def _download(file: File, target: Path) -> None:
+    body = web.get(file.url, timeout=_TIMEOUT) or b""
+    if hashlib.sha256(body).hexdigest() != file.sha256:
+        what = "is a web page, and " if web.is_web_page(body) else "" if body else "is empty, and "
+        raise ValueError(f"{file.url} {what}does not match its checksum. It was discarded.")
     path = target / file.name
     path.parent.mkdir(parents=True, exist_ok=True)
-    downloader = pooch.HTTPDownloader(timeout=_TIMEOUT)
-    try:
-        pooch.retrieve(file.url, f"sha256:{file.sha256}", path.name, path.parent, None, downloader)
-    except ValueError as error:
-        raise ValueError(f"{file.url} does not match its checksum, and was discarded.") from error
-    except OSError as error:
-        raise OSError(
-            f"{file.url} could not be fetched ({error}). Fetch again to resume, or set "
-            "SEISNB_DATA_DIR to a mirror."
-        ) from error
+    replace_file(path, body)
+
+
+def _failure(failures: dict[str, Exception]) -> Exception:
+    url, error = next(iter(failures.items()))
+    others = f" {len(failures) - 1} more files failed." * (len(failures) > 1)
+    cure = f"{others} Fetch again to resume, or set SEISNB_DATA_DIR to a mirror."
+    if isinstance(error, ValueError):
+        return ValueError(f"{error}{cure}")
+    return OSError(f"{url} could not be fetched ({error}).{cure}")
 
 
 def _cached(wanted: Entry) -> Path:

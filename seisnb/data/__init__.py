@@ -1,6 +1,7 @@
 """Waveforms, events, stations and picks: reading and storing them."""
 
 from seisnb.data.archive.report import ArchiveWarning
+from seisnb.data.download import fetch_waveforms
 from seisnb.data.edits import Edits
 from seisnb.data.ingestion import ingest
 from seisnb.data.opening import Archive, open_waveforms
@@ -12,6 +13,7 @@ __all__ = [
     "Archive",
     "ArchiveWarning",
     "Edits",
+    "fetch_waveforms",
     "from_obspy",
     "ingest",
     "open_waveforms",

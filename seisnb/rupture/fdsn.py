@@ -1,26 +1,28 @@
 """Requesting an earthquake's teleseismic records from a data centre."""
 
-import io
 import os
-import re
-import warnings
-from collections.abc import Callable
-from http.client import HTTPException
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import obspy
 import pandas as pd
-from obspy.clients.fdsn import Client
-from obspy.clients.fdsn.header import FDSNException, FDSNNoDataException
 from obspy.core import event as quakeml
 
-from seisnb.data.tables.export import replace_file
+from seisnb.data.download.records import (
+    Download,
+    Sensor,
+    file_name,
+    responses_of,
+    save,
+    sensors_by_station,
+)
 from seisnb.earth.projection import check_position
 from seisnb.runtime.progress import progress_bar
+from seisnb.runtime.ranges import SOURCE_DEPTH, Range, in_units
 
 _LENGTH = 1500.0  # s after origin, which is 11 minutes or more after P
-_TIMEOUT = 120  # s
+_DEGREES = Range(0, 180, "degrees", (in_units("km", 1 / 111.195),))
 
 
 def fetch_records(
@@ -38,78 +40,43 @@ def fetch_records(
 
     ``time`` is the origin in UTC, and ``hypocentre`` is (latitude, longitude, depth in km).
     ``service`` is a name that ObsPy's FDSN client knows, or an address. Each station between the
-    ``degrees`` gives one sensor's first 25 minutes. Records that the folder holds are not asked for
-    again, so the same call resumes an interrupted download.
+    ``degrees`` gives one sensor's first 25 minutes. What the data centre refuses or lacks is named
+    in a warning. If it stays busy for some stations, the others are fetched and an OSError names
+    those. Whole records that the folder holds are not asked for again, so the same call resumes.
     """
     if len(hypocentre) != 3:
         raise ValueError(f"hypocentre must be (latitude, longitude, depth), not {hypocentre}.")
     latitude, longitude = check_position("hypocentre", hypocentre[:2])
+    SOURCE_DEPTH.check("The hypocentre's depth", hypocentre[2])
+    _DEGREES.check("degrees", degrees)
     start = obspy.UTCDateTime(pd.Timestamp(str(time)).timestamp())
-    span = {"starttime": start, "endtime": start + _LENGTH}
-    target = Path(folder).expanduser()
+    span, target = (start, start + _LENGTH), Path(folder).expanduser()
+    download = Download(service, target)
     _keep_origin(target / "event.xml", start, (latitude, longitude, hypocentre[2]))
-    client = Client(service, timeout=_TIMEOUT, _discover_services=False)
-    area = {"latitude": latitude, "longitude": longitude, "level": "response"}
+    area = {"latitude": latitude, "longitude": longitude}
     area |= {"minradius": degrees[0], "maxradius": degrees[1]}
-    inventory = _ask(client.get_stations, service, network=network, channel=channel, **span, **area)
-    if not inventory:
-        raise ValueError(
-            f"{service} has no {channel} channel of {network} at {degrees[0]:g}-{degrees[1]:g}° on "
-            f"{start.date}. Check the time, or ask for other networks."
-        )
-    stations: dict[str, list[str]] = {}
-    for name in sorted(set(inventory.get_contents()["channels"])):
-        stations.setdefault(name.rsplit(".", 2)[0], []).append(name)
-    empty = []
+    inventory = download.stations(str(start.date), span, network=network, channel=channel, **area)
+    stations = sensors_by_station(inventory, channel) if inventory else {}
+    if inventory is not None and not stations:
+        where = f"{degrees[0]:g}-{degrees[1]:g}°"
+        download.note(f"has no {channel} channel of {network} at {where} on", str(start.date))
     with progress_bar(len(stations), "Downloading", "station", progress) as bar:
         for station, sensors in stations.items():
-            path = target / (re.sub(r"[^\w.-]", "_", station) + ".mseed")
-            if not path.exists() and not _download(client, service, inventory, sensors, span, path):
-                empty.append(station)
+            path = target / f"{file_name(station)}.mseed"
+            keep = partial(_keep_response, inventory, path.with_suffix(".xml"))
+            download.record(station, span, sensors, path, keep)
             bar.update()
-    if len(empty) == len(stations):
-        raise ValueError(f"{service} lists {len(empty)} stations, but has no records from {start}.")
-    if empty:
-        warnings.warn(f"{service} has no records of {', '.join(empty)}.", stacklevel=2)
+    download.finish()
     return target
 
 
-def _download(
-    client: Client, service: str, inventory: Any, sensors: list[str], span: Any, path: Path
-) -> bool:
-    for sensor in sensors:
-        codes = dict(
-            zip(("network", "station", "location", "channel"), sensor.split("."), strict=True)
-        )
-        if stream := _ask(client.get_waveforms, service, **codes, **span):
-            _save(inventory.select(**codes), path.with_suffix(".xml"), "STATIONXML")
-            _save(stream, path, "MSEED")
-            return True
-    return False
-
-
-def _ask(request: Callable[..., Any], service: str, **query: Any) -> Any:
-    try:
-        return request(**query)
-    except FDSNNoDataException:
-        return None
-    except (FDSNException, HTTPException, OSError) as error:
-        reason = " ".join(str(error).split())[:200]
-        raise OSError(
-            f"The request to {service} failed ({reason}). Call again to resume."
-        ) from error
-
-
-def _save(content: Any, path: Path, kind: str) -> None:
-    buffer = io.BytesIO()
-    content.write(buffer, format=kind)
-    replace_file(path, buffer.getvalue())
+def _keep_response(inventory: obspy.Inventory, path: Path, sensor: Sensor) -> None:
+    save(responses_of(inventory, sensor), path, "STATIONXML")
 
 
 def _keep_origin(path: Path, time: obspy.UTCDateTime, place: tuple[float, float, float]) -> None:
     if path.exists() and abs((held := obspy.read_events(path)[0].origins[0].time) - time) > 60:
         raise ValueError(f"{path.parent} holds the earthquake of {held}. Choose another folder.")
-    path.parent.mkdir(parents=True, exist_ok=True)
     origin = quakeml.Origin(time=time, latitude=place[0], longitude=place[1], depth=1e3 * place[2])
     name = quakeml.ResourceIdentifier(f"smi:local/{time.strftime('%Y%m%d%H%M%S')}")
-    _save(obspy.Catalog([quakeml.Event(resource_id=name, origins=[origin])]), path, "QUAKEML")
+    save(obspy.Catalog([quakeml.Event(resource_id=name, origins=[origin])]), path, "QUAKEML")

@@ -70,6 +70,20 @@ def test_fetch_verifies_resumes_and_repairs(server, capsys):
     assert (sn.catalog.fetch("toy") / "a.txt").read_bytes() == b"first"
 
 
+def test_fetch_outlasts_a_busy_server_and_goes_on_past_a_refusal(server, monkeypatch):
+    serve, codes = SimpleHTTPRequestHandler.do_GET, {"/a.txt": [403], "/inner/b.txt": [503]}
+
+    def answer(handler):
+        queued = codes[handler.path]
+        return handler.send_error(queued.pop()) if queued else serve(handler)
+
+    monkeypatch.setattr(SimpleHTTPRequestHandler, "do_GET", answer)
+    with pytest.raises(OSError, match=r"a\.txt could not be fetched \(HTTP 403 Forbidden\)"):
+        sn.catalog.fetch("toy")
+    assert (sn.catalog.fetch("toy") / "inner/b.txt").read_bytes() == b"second"
+    assert sorted(server[1]) == ["/a.txt"] * 2 + ["/inner/b.txt"] * 2
+
+
 def test_a_mirror_is_used_in_place(server, tmp_path, monkeypatch):
     (tmp_path / "mirror/data").mkdir(parents=True)
     copy = server[0].rename(tmp_path / "mirror/data/toy")
