@@ -11,12 +11,16 @@ from seisnb.earth.averaging import Arrays, cell_bounds, from_additive, to_additi
 from seisnb.earth.columns import axes_of, change_columns, materials
 from seisnb.earth.layered import LayeredModel
 from seisnb.earth.medium import grid_axis, grid_spacing
+from seisnb.earth.ranges import DEPTH
+from seisnb.runtime.ranges import IN_METRES, Range
 
 EARTH_RADIUS = 6371.0  # km
 
 
 def flattened_depth(z: ArrayLike | xr.DataArray) -> Any:
     """Where a depth (km) in the sphere lies after `flatten_earth`: ``a ln(a / (a - z))``."""
+    if not getattr(z, "chunks", None):
+        DEPTH.check("z", z, allow_nan=True)
     return -EARTH_RADIUS * np.log1p(np.divide(z, -EARTH_RADIUS))
 
 
@@ -40,6 +44,7 @@ def flatten_earth(
     A medium keeps its spacing and gains nodes at its bottom. A layered model is cut into layers of
     at most ``thickness`` km down to ``bottom`` (km in the sphere), with a half-space below.
     """
+    Range(-10, 10).check("density_exponent", density_exponent)
     if not isinstance(model, LayeredModel):
         if bottom is not None:
             raise ValueError("bottom is for layered models. A medium is flattened to its own.")
@@ -51,6 +56,8 @@ def flatten_earth(
         )
     if not thickness > 0:
         raise ValueError(f"thickness must be a positive length in km, not {thickness}.")
+    if np.isfinite(thickness):
+        Range(0, 400, "km", (IN_METRES,)).check("thickness", thickness)
     edges = np.append(model.top, bottom)
     counts = np.ceil(np.diff(edges) / thickness - 1e-9).astype(int)
     cuts = [np.linspace(edges[i], edges[i + 1], n, endpoint=False) for i, n in enumerate(counts)]

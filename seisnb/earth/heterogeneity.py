@@ -7,11 +7,15 @@ from numpy.typing import ArrayLike
 from seisnb.earth.averaging import Arrays
 from seisnb.earth.columns import axes_of, change_columns, on_grid
 from seisnb.earth.patches import Span, make_patch
-from seisnb.earth.random_fields import unit_field
+from seisnb.earth.random_fields import unit_field, warn_if_uniform
+from seisnb.earth.ranges import PERCENT
+from seisnb.runtime.ranges import Range
 
 # Cutting a random field off at 3 rms lowers its rms by 0.25%, and stops one freak cell from
 # setting the time step of a whole run.
 _CUT_OFF = 3.0
+_CHANGE = Range(-1, 1, "", (PERCENT,))
+_DENSITY_RATIO = Range(-5, 5, "", (PERCENT,))
 
 _DENSITY_LAWS = {
     # Brocher's (2005) fit to the Nafe-Drake curve, for vp of 1.5 to 8.5 km/s.
@@ -45,6 +49,8 @@ def add_heterogeneity(
     if not 0 <= rms <= 0.3:
         raise ValueError(f"rms is a fraction from 0 to 0.3, such as 0.05 for 5%, not {rms}.")
     field = unit_field(axes_of(medium), correlation_length, vertical_length, kind, hurst, seed)
+    warn_if_uniform(axes_of(medium), correlation_length, vertical_length)
+    _DENSITY_RATIO.check("density_ratio", density_ratio)
     patch = make_patch(medium, taper, x=x, y=y, z=z, depth=depth)
 
     def block(axes: Arrays, given: Arrays) -> Arrays:
@@ -76,6 +82,7 @@ def perturb_velocity(
     open side. The change dies out over the last ``taper`` km inside each edge, except at the
     medium's top. Fluids and Q stay as they are.
     """
+    _DENSITY_RATIO.check("density_ratio", density_ratio)
     patch = make_patch(medium, taper, x=x, y=y, z=z, depth=depth)
 
     def block(axes: Arrays, given: Arrays) -> Arrays:
@@ -114,5 +121,6 @@ def _scaled(given: Arrays, change: np.ndarray, density_ratio: float) -> Arrays:
             f"A change of {change.min():g} to {change.max():g} with density_ratio={density_ratio} "
             "leaves no positive speed or density. It is a fraction, such as -0.05 for 5% slower."
         )
+    _CHANGE.check("change", change.max())
     factors = {"vp": speed, "vs": speed, "density": density}
     return given | {name: given[name] * factor for name, factor in factors.items()}

@@ -11,7 +11,9 @@ from seisnb.earth.columns import axes_of, change_columns, materials, on_grid
 from seisnb.earth.layered import LayeredModel
 from seisnb.earth.medium import grid_spacing
 from seisnb.earth.patches import Span, make_patch
-from seisnb.earth.random_fields import random_field
+from seisnb.earth.random_fields import random_field, warn_if_uniform
+from seisnb.earth.ranges import check_near
+from seisnb.runtime.ranges import IN_METRES, Range
 
 
 def move_interface(
@@ -24,6 +26,7 @@ def move_interface(
     """
     nodes, spacing = axes_of(medium)["z"], grid_spacing(medium)
     old, new = _sideways("z", z, medium), _sideways("to", to, medium)
+    check_near("to", new, nodes)
     # The last cell wholly above the interface, and the first wholly below it.
     above = np.floor((old - nodes[0]) / spacing - 0.5 + 1e-6).astype(int)
     below = np.ceil((old - nodes[0]) / spacing + 0.5 - 1e-6).astype(int)
@@ -60,9 +63,12 @@ def roughen_interface(
 ) -> xr.Dataset:
     """Move the interface at ``z`` (km) up and down by a `random_field` of ``rms`` km."""
     plan = xr.Dataset(coords=axes_of(medium)).drop_vars("z")
+    height = float(np.ptp(axes_of(medium)["z"]))
+    Range(0, height, "km", (IN_METRES,)).check("In this medium, rms", rms)
     shift = random_field(
         plan, rms=rms, correlation_length=correlation_length, seed=seed, kind=kind, hurst=hurst
     )
+    warn_if_uniform(axes_of(medium), correlation_length, None)
     return move_interface(medium, z, to=_sideways("z", z, medium) + shift.values)
 
 
@@ -86,6 +92,7 @@ def add_basin(
     floor = _sideways("depth", depth, medium)
     if floor.min() < 0:
         raise ValueError(f"depth is in km below the surface, so it cannot be {floor.min():g}.")
+    check_near("depth", floor, nodes - nodes[0])
     floor = floor * make_patch(medium, taper, x=x, y=y).weight(plan)
     if fill.qp is None and "qp" in medium:
         fill = fill.replace(qp=np.inf, qs=np.inf)

@@ -1,5 +1,6 @@
 """Flat-layered Earth models."""
 
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -12,6 +13,10 @@ from numpy.typing import ArrayLike
 from seisnb.earth.averaging import average_layers
 from seisnb.earth.columns import choose_chunks
 from seisnb.earth.medium import describe_material, grid_axis, impossible_values, make_medium
+from seisnb.earth.ranges import DEPTH
+
+# Below this depth (km), no rock is as slow as this vp (km/s).
+_DEEPEST_CRUST, _SLOWEST_MANTLE = 200.0, 7.0
 
 
 class LayeredModel:
@@ -20,7 +25,7 @@ class LayeredModel:
     ``top`` is the depth of each layer's top (km, increasing), and the last layer is the half-space.
     Speeds are in km/s and density in g/cm³; ``vs = 0`` is a fluid. A single number serves every
     layer. With ``qp`` and ``qs``, the speeds and Q hold at ``reference_frequency`` (Hz), and
-    ``Q(f) = Q (f / reference_frequency) ** q_exponent``.
+    ``Q(f) = Q (f / reference_frequency) ** q_exponent``. Q is 1 or more: 1/Q is refused.
     """
 
     def __init__(
@@ -39,6 +44,7 @@ class LayeredModel:
         count = self.top.size
         if count == 0 or not np.isfinite(self.top).all() or (np.diff(self.top) <= 0).any():
             raise ValueError(f"top must list increasing depths in km, not {self.top.tolist()}.")
+        DEPTH.check("top", self.top)
         if (qp is None) != (qs is None):
             raise ValueError("Give both qp and qs, or neither. inf means no loss.")
         check_q_law(reference_frequency, q_exponent)
@@ -54,6 +60,12 @@ class LayeredModel:
                     f"Layer {layer + 1}, from {self.top[layer]:g} km, has "
                     f"{describe_material(self.properties, layer)}: {rule}."
                 )
+        if (slow := (self.top > _DEEPEST_CRUST) & (self.vp < _SLOWEST_MANTLE)).any():
+            warnings.warn(
+                f"A layer with vp = {self.vp[slow][0]:g} km/s starts {self.top[slow][0]:g} km "
+                "deep, far below any crust. top is in km, not metres.",
+                stacklevel=2,
+            )
 
     @property
     def properties(self) -> dict[str, np.ndarray]:

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from seisnb.earth.ranges import DEPTH, POSITION
+
 UNITS = {"vp": "km/s", "vs": "km/s", "density": "g/cm3", "qp": "1", "qs": "1"}
 
 # No rock or metal in the Earth comes near these, so larger values are in the wrong units.
@@ -18,6 +20,12 @@ def grid_axis(name: str, extent: tuple[float, float], spacing: float) -> np.ndar
         raise ValueError(f"spacing must be a positive length in km, not {spacing}.")
     if np.shape(extent) != (2,) or not np.isfinite(extent).all() or extent[1] <= extent[0]:
         raise ValueError(f"{name} must be (start, end) in km with end > start, not {extent}.")
+    (DEPTH if name == "z" else POSITION).check(name, extent)
+    if spacing > 2 * (extent[1] - extent[0]):
+        raise ValueError(
+            f"A spacing of {spacing:g} km is wider than {name} = {extent[0]:g} to {extent[1]:g} "
+            "km. Give both in km, not metres."
+        )
     cells = int(np.ceil((extent[1] - extent[0]) / spacing - 1e-6))
     return np.round(extent[0] + spacing * np.arange(cells + 1), 12)
 
@@ -70,16 +78,24 @@ def impossible_values(properties: Mapping[str, Any]) -> list[tuple[Any, str]]:
     rules = [
         (~((vp > 0) & (vp < _FASTEST)), f"vp must lie between 0 and {_FASTEST:g} km/s (not m/s)"),
         (~(vs >= 0), "vs must be 0 (a fluid) or more"),
+        (vs >= _FASTEST, f"vs must be under {_FASTEST:g} km/s (not m/s)"),
+        (vs > vp, "vs exceeds vp, so the bulk modulus is negative. They may be swapped"),
         (vs > 0.866 * vp, "vs must be under 0.866 vp, or the bulk modulus is negative"),
         (
             ~((density > 0) & (density < _DENSEST)),
             f"density must lie between 0 and {_DENSEST:g} g/cm3 (not kg/m3)",
         ),
     ]
-    if "qp" in properties:
-        rules.append((~(properties["qp"] > 0), "qp must be positive (inf for no loss)"))
-    if "qs" in properties:
-        rules.append((~(properties["qs"] > 0) & (vs > 0), "qs must be positive (inf for no loss)"))
+    for name, speed in (("qp", vp), ("qs", vs)):
+        if name in properties:
+            q, carried = properties[name], speed > 0
+            rules += [
+                (~(q > 0) & carried, f"{name} must be positive (inf for no loss)"),
+                (
+                    (q < 1) & carried,
+                    f"{name} must be 1 or more. This looks like 1/Q: give Q itself",
+                ),
+            ]
     return rules
 
 

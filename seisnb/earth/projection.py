@@ -6,6 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pyproj import CRS, Transformer
 
+from seisnb.earth.ranges import POSITION
+from seisnb.runtime.ranges import LONGITUDE
+
 GEOGRAPHIC = "EPSG:4326"
 
 
@@ -31,7 +34,11 @@ def to_local(
     """
     latitude, longitude = np.broadcast_arrays(np.asarray(latitude), np.asarray(longitude))
     if (abs(latitude) > 90).any():
-        raise ValueError(f"A latitude of {np.nanmax(abs(latitude)):g}° is past the pole.")
+        raise ValueError(
+            f"A latitude of {np.nanmax(abs(latitude)):g}° is past the pole. Latitude comes first, "
+            "then longitude."
+        )
+    LONGITUDE.check("longitude", longitude, allow_nan=True)
     east, north = local_transformer(origin).transform(longitude, latitude, direction="INVERSE")
     return north, east
 
@@ -39,5 +46,7 @@ def to_local(
 def to_geographic(x: ArrayLike, y: ArrayLike, *, origin: tuple[float, float]) -> tuple[Any, Any]:
     """The latitude and longitude of local positions: the inverse of `to_local`."""
     north, east = np.broadcast_arrays(np.asarray(x), np.asarray(y))
+    POSITION.check("x", north, allow_nan=True)
+    POSITION.check("y", east, allow_nan=True)
     longitude, latitude = local_transformer(origin).transform(east, north)
     return latitude, longitude

@@ -5,6 +5,7 @@ those is white noise on a lattice fixed in space, smoothed along one axis after 
 is a hash of the seed and the lattice point.
 """
 
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
@@ -145,6 +146,17 @@ def unit_field(
         spacings[dim] = float(f"{steps.mean():.10g}")
     lengths = {dim: float(vertical if dim == "z" else correlation_length) for dim in axes}
     return UnitField(lengths, spacings, 0.5 if kind == "exponential" else hurst, int(seed))
+
+
+def warn_if_uniform(axes: Arrays, correlation_length: float, vertical_length: float | None) -> None:
+    """A field that is far smoother than the whole medium only shifts it."""
+    extent = max(np.ptp(nodes) for nodes in axes.values())
+    if min(correlation_length, vertical_length or np.inf) > 2 * extent:
+        warnings.warn(
+            f"A correlation length of {correlation_length:g} km hardly varies over a medium "
+            f"{extent:g} km wide. It is in km, not metres.",
+            stacklevel=3,
+        )
 
 
 def random_field(

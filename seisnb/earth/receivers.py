@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from seisnb.earth.ranges import DEPTH, POSITION
 from seisnb.earth.sources import Source
 
 _KEYS = ("x", "y", "z", "depth", "station")
@@ -56,6 +57,9 @@ class Receivers:
         stations = columns.get("station", [f"SY.R{n + 1:0{width}d}" for n in range(count)])
         names = np.broadcast_to(stations, count).astype(str)
         vertical = numbers("depth" if "depth" in given else "z")
+        DEPTH.check(f"Each receiver's {'depth' if 'depth' in given else 'z'}", vertical)
+        for name in "xy":
+            POSITION.check(f"Each receiver's {name}", numbers(name))
         return cls(numbers("x"), numbers("y"), vertical, "depth" in given, names, durations, planar)
 
     def describe(

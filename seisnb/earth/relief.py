@@ -9,7 +9,9 @@ from numpy.typing import ArrayLike
 from seisnb.earth.averaging import Arrays
 from seisnb.earth.columns import axes_of, change_columns, materials, on_grid
 from seisnb.earth.medium import grid_spacing
+from seisnb.earth.ranges import ELEVATION
 from seisnb.earth.resampling import resample, smooth
+from seisnb.runtime.ranges import IN_METRES, Range
 
 
 def add_relief(
@@ -32,6 +34,10 @@ def add_relief(
         raise ValueError(f"datum ({datum}) must be in m, and smoothing ({smoothing}) 0 km or more.")
     if gaps := int((~np.isfinite(np.asarray(elevation, float))).sum()):
         raise ValueError(f"elevation has {gaps} NaN or infinite values. Fill them first.")
+    ELEVATION.check("elevation", elevation)
+    ELEVATION.check("datum", datum)
+    width = max(float(np.ptp(nodes)) for nodes in plan.values())
+    Range(0, width, "km", (IN_METRES,)).check("In this medium, smoothing", smoothing)
     if isinstance(elevation, xr.DataArray):
         elevation = _on_nodes(elevation, plan, spacing)
     metres = np.asarray(on_grid("elevation", elevation, medium, list(plan)), float)

@@ -11,6 +11,7 @@ from seisnb.earth.averaging import Arrays, average_layers
 from seisnb.earth.columns import axes_of, choose_chunks, chunks_of, map_blocks, property_names
 from seisnb.earth.layered import LayeredModel
 from seisnb.earth.medium import grid_axis, grid_spacing, make_medium
+from seisnb.earth.ranges import POSITION
 
 
 def grid_section(
@@ -59,6 +60,7 @@ def blend_models(
     ):
         raise TypeError("models must map positions in km to layered models: {0: one, 200: other}.")
     places = sorted(models)
+    POSITION.check("Each model's position", places)
     ordered, attrs = _with_common_q([models[place] for place in places])
     if interfaces == "fade":
         ordered = _with_common_tops(ordered)

@@ -8,8 +8,14 @@ from numpy.typing import ArrayLike
 from scipy.interpolate import CubicSpline
 from scipy.special import erfc
 
+from seisnb.earth.ranges import IN_MILLISECONDS
+from seisnb.runtime.ranges import Range
+
 # The share of its peak below which the spectrum of a wavelet's rate counts as empty.
 _SPECTRAL_FLOOR = 0.05
+# From the laboratory to the Earth's gravest mode.
+_RANGES = {"Hz": Range(1e-4, 1e7, "Hz"), "s": Range(1e-9, 4000, "s", (IN_MILLISECONDS,))}
+_DELAY = Range(-1e5, 1e5, "s after the origin")
 
 
 class Wavelet(ABC):
@@ -35,6 +41,8 @@ def _check(wavelet: object, name: str, unit: str) -> None:
         raise ValueError(f"{kind} needs a positive {name} in {unit}, not {value}.")
     if not np.isfinite(delay):
         raise ValueError(f"{kind} needs a finite delay in s, not {delay}.")
+    _RANGES[unit].check(f"{kind}'s {name}", value)
+    _DELAY.check(f"{kind}'s delay", delay)
 
 
 @dataclass(frozen=True)
