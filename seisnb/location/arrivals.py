@@ -8,17 +8,39 @@ import numpy as np
 import pandas as pd
 from pyproj import Geod
 
+from seisnb.data import read_picks
+from seisnb.data.edits import existing_edits
+from seisnb.data.tables.picks import respell_events, respell_stations
+
 GEOD: Any = Geod(ellps="WGS84")
 
 
-def first_arrivals(
-    picks: pd.DataFrame,
-    events: pd.DataFrame,
-    stations: pd.DataFrame,
-    phases: Sequence[str],
-    max_distance: float,
+def usable_picks(
+    picks: Any, events: pd.DataFrame, stations: pd.DataFrame, edits: Any
 ) -> pd.DataFrame:
-    """The earliest of the phases for each event and station, in the order of the events."""
+    """The picks as amended by any edits, without those that are marked poor."""
+    picks = read_picks(picks, events=events, stations=stations)
+    if edits is not None:
+        saved = existing_edits(edits)
+        flags = saved.flags().query("name == 'quality' and value == 'poor'")
+        picks, flags = (
+            table.assign(
+                event=respell_events(table["event"], events.index),
+                station=respell_stations(table["station"], stations.index),
+            )
+            for table in (saved.picks(amending=picks).dropna(subset="time"), flags)
+        )
+        held, poor = (pd.MultiIndex.from_frame(t[["event", "station"]]) for t in (picks, flags))
+        picks = picks[~held.isin(poor)]
+    if "quality" in picks:
+        picks = picks[picks["quality"].astype(str).str.strip().str.lower() != "poor"]
+    return picks
+
+
+def placed_picks(
+    picks: pd.DataFrame, events: pd.DataFrame, stations: pd.DataFrame, phases: Sequence[str]
+) -> pd.DataFrame:
+    """The picks of the phases, with their paths, by event and station and then by time."""
     wanted = picks["phase"].str.lower().isin([phase.lower() for phase in phases])
     known = picks["event"].isin(events.index) & picks["station"].isin(stations.index)
     if not (wanted & known).any():
@@ -26,9 +48,9 @@ def first_arrivals(
             f"No pick of {', '.join(phases)} belongs to these events and stations. The picks have "
             f"the phases {', '.join(sorted(set(picks['phase']))[:12])}. Check the names."
         )
-    first = picks[wanted & known].sort_values("time").drop_duplicates(["event", "station"])
+    first = picks[wanted & known]
     first = first.assign(number=events.index.get_indexer(first["event"]))
-    first = first.sort_values(["number", "station"]).reset_index(drop=True)
+    first = first.sort_values(["number", "station", "time"]).reset_index(drop=True)
     source, site = events.loc[first["event"]], stations.loc[first["station"]]
     ends = [
         table[name].to_numpy() for table in (source, site) for name in ("longitude", "latitude")
@@ -36,7 +58,13 @@ def first_arrivals(
     azimuth, _, metres = GEOD.inv(*ends)
     first["distance"], first["azimuth"] = np.divide(metres, 1000), np.mod(azimuth, 360)
     first["travel_time"] = (first["time"] - source["time"].to_numpy()).dt.total_seconds()
-    return first[first["distance"] <= max_distance].reset_index(drop=True)
+    return first
+
+
+def first_arrivals(placed: pd.DataFrame, max_distance: float) -> pd.DataFrame:
+    """The earliest of the `placed_picks` for each event and station."""
+    near = placed[placed["distance"] <= max_distance]
+    return near.drop_duplicates(["event", "station"]).reset_index(drop=True)
 
 
 def azimuthal_gaps(first: pd.DataFrame) -> pd.Series:

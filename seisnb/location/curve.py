@@ -8,6 +8,7 @@ from scipy.interpolate import BSpline
 NEAR = 50.0  # km, within which errors hardly grow with distance
 
 _TABLE_NODES = 20_001
+_SPEEDS = (0.2, 200.0)  # km/s along the surface, from sound to P above a deep source
 _FINEST = 0.5  # km between knots
 _MOST_KNOTS, _PICKS_PER_KNOT = 60, 6
 _SLOWNESS, _SLOWNESS_SPREAD = 0.15, 0.1  # s/km; so loose that it matters only to a lone event
@@ -127,4 +128,10 @@ def _resampled(curve: xr.DataArray, nodes: np.ndarray) -> np.ndarray:
         raise ValueError("curve must be a DataArray of seconds over a coordinate distance, in km.")
     curve = curve.dropna("distance").drop_duplicates("distance").sortby("distance")
     at = curve["distance"].values
+    length, time = at[-1] - at[0], float(curve[-1] - curve[0])
+    if not _SPEEDS[0] * time <= length <= _SPEEDS[1] * time:
+        raise ValueError(
+            f"curve takes {time:g} s over {length:g} km, which no seismic wave does. Give its "
+            "distance in km (not degrees or metres), and its times in s."
+        )
     return BSpline(np.r_[at[0], at, at[-1]], curve.values, 1)(nodes)

@@ -4,11 +4,12 @@ import numpy as np
 
 from seisnb.runtime.jit import kernel
 
-CONVERGED, TOO_FAR, SINGULAR = 0, 1, 2
+CONVERGED, TOO_FAR, SINGULAR, UNSETTLED = 0, 1, 2, 3
 CAUCHY_WIDTH = 3.0  # pick errors at which a residual's weight is halved
 
 _MOST_ITERATIONS = 200
 _SMALLEST_STEP = 1e-4  # km
+_RESTLESS_STEP = 0.1  # km; a smaller last step only rocks across a corner of the curve
 
 
 @kernel
@@ -48,6 +49,7 @@ def _locate(
     """Improve ``shift`` (time, north, east) in place. ``sites`` holds north, east and depth."""
     spacing, damping, max_step, pick_error = rules
     rays, residual, weight = np.empty((times.size, 2)), np.empty(times.size), trust.copy()
+    length = 0.0
     for iteration in range(_MOST_ITERATIONS):
         for i in range(times.size):
             north, east = sites[i, 0] - shift[1], sites[i, 1] - shift[2]
@@ -76,7 +78,7 @@ def _locate(
         shift[2] += damping * east
         if length + abs(time) < _SMALLEST_STEP:
             break
-    return CONVERGED
+    return CONVERGED if length < _RESTLESS_STEP else UNSETTLED
 
 
 @kernel

@@ -10,19 +10,32 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from seisnb.data import read_events, read_picks, read_stations
+from seisnb.data import Edits, read_events, read_stations
+from seisnb.earth.ranges import IN_MILLISECONDS, warn_outside
 from seisnb.inverse.ellipses import check_confidence
-from seisnb.location.arrivals import GEOD, Arrivals, azimuthal_gaps, first_arrivals
+from seisnb.location.arrivals import (
+    GEOD,
+    Arrivals,
+    azimuthal_gaps,
+    first_arrivals,
+    placed_picks,
+    usable_picks,
+)
 from seisnb.location.export import write_locations
 from seisnb.location.joint import JointFit, Rules
-from seisnb.location.kernels import CONVERGED, SINGULAR, TOO_FAR
+from seisnb.location.kernels import CONVERGED, SINGULAR, TOO_FAR, UNSETTLED
+from seisnb.location.screening import Screen
 from seisnb.location.trials import Trials
 from seisnb.runtime.blas import serial_blas
 from seisnb.runtime.progress import progress_bar
+from seisnb.runtime.ranges import DISTANCE, IN_METRES, Range, Slip
 
 OK = "ok"
 _ELLIPSE = ["semi_major", "semi_minor", "ellipse_azimuth", "time_error"]
 _MEASURED = ["shift", "shift_north", "shift_east", "shift_time", "rms_before", "rms", *_ELLIPSE]
+_GAP = Range(7, np.inf, "degrees", (Slip("a value in radians", np.degrees),))
+_PICK_ERROR = Range(0, 20, "s", (IN_MILLISECONDS,))
+_STEP = Range(0, 2000, "km", (IN_METRES,))
 
 
 def relocate(picks: Any, events: Any, stations: Any, **options: Any) -> pd.DataFrame:
@@ -44,7 +57,11 @@ class Relocation:
 
     An event needs ``min_picks``, an azimuthal gap under ``max_gap`` (degrees), and no step longer
     than ``max_step`` (km); a step is ``damping`` times the linearised solution. Otherwise it keeps
-    its place, with a ``status`` and a ``reason``.
+    its place, with a ``status`` and a ``reason``. So does one whose picks no wave could give, as
+    when its time or a coordinate is mistyped; if most are such, the tables are refused.
+
+    ``edits`` is the picker's file: its picks amend the table, and records marked poor are left
+    out, as are picks whose ``quality`` is "poor".
 
     ``robust`` weights wild picks down, and ``station_terms`` fits a delay to each station.
     Ellipses hold the truth with probability ``confidence``, and come from ``trials`` relocations.
@@ -85,10 +102,12 @@ class Relocation:
         confidence: float = 0.95,
         trials: int = 250,
         seed: int = 0,
+        edits: Edits | str | os.PathLike[str] | None = None,
     ) -> None:
         for name, value, allowed, holds in (
             ("min_picks", min_picks, "3 or more", min_picks >= 3),
             ("damping", damping, "from 0.1 to 1", 0.1 <= damping <= 1),
+            ("max_distance", max_distance, "positive", max_distance > 0),
             ("max_step", max_step, "positive", max_step > 0),
             ("pick_error", pick_error, "positive", pick_error is None or pick_error > 0),
             ("ellipses", ellipses, '"pooled" or "study"', ellipses in ("pooled", "study")),
@@ -96,12 +115,24 @@ class Relocation:
         ):
             if not holds:
                 raise ValueError(f"{name} must be {allowed}; got {value!r}.")
+        _GAP.check("max_gap", max_gap)
+        _PICK_ERROR.check("pick_error", pick_error)
+        for name, limit, usual in (
+            ("max_distance", max_distance, DISTANCE),
+            ("max_step", max_step, _STEP),
+        ):
+            warn_outside(usual, name, limit if np.isfinite(limit) else None)
         self._confidence = check_confidence(confidence)
         events, self.stations = read_events(events), read_stations(stations).assign(delay=np.nan)
-        picks = read_picks(picks, events=events, stations=self.stations)
+        picks = usable_picks(picks, events, self.stations, edits)
         phases = [phases] if isinstance(phases, str) else phases
-        first = first_arrivals(picks, events, self.stations, phases, max_distance)
-        self.events = _screened(events, first, min_picks, max_gap).assign(confidence=confidence)
+        placed = placed_picks(picks, events, self.stations, phases)
+        screen = Screen(placed, events, self.stations, phases)
+        screen.warn(max_distance, of_offset=curve is None)
+        astray = screen.verdicts()
+        first = first_arrivals(placed[screen.possible | placed["event"].isin(astray)], max_distance)
+        self.events = _screened(events, first, astray, min_picks, max_gap)
+        self.events["confidence"] = confidence
         first = first[first["event"].map(self.events["status"]) == OK].reset_index(drop=True)
         self._names = pd.Index(first["event"].unique())
         self.picks = first.drop(columns="number").assign(residual=np.nan, weight=np.nan)
@@ -142,8 +173,16 @@ class Relocation:
         for outcome, status, reason in (
             (TOO_FAR, "step too long", f"a step exceeded {max_step:g} km; check the picks"),
             (SINGULAR, "unconstrained", "too few stations to fix a point, or else the curve"),
+            (UNSETTLED, "not converged", "the steps did not shrink; check the picks"),
         ):
             events.loc[self._names[fit.outcome == outcome], ["status", "reason"]] = status, reason
+        if 2 * (far := int((fit.outcome == TOO_FAR).sum())) > len(self._names) > 1:
+            warnings.warn(
+                f"{far} of {len(self._names)} events would move over {max_step:g} km in one step, "
+                "so the curve, and any event that is marked ok, is in doubt. Check the coordinates "
+                "and the stations' names, or raise max_step if the catalog is that rough.",
+                stacklevel=4,
+            )
         moved, (time, north, east) = fit.outcome == CONVERGED, fit.shifts.T
         start, bearing = events.loc[self._names], np.degrees(np.arctan2(east, north))
         longitude, latitude, back = GEOD.fwd(
@@ -212,7 +251,11 @@ class Relocation:
 
 
 def _screened(
-    events: pd.DataFrame, first: pd.DataFrame, min_picks: int, max_gap: float
+    events: pd.DataFrame,
+    first: pd.DataFrame,
+    astray: dict[str, tuple[str, str]],
+    min_picks: int,
+    max_gap: float,
 ) -> pd.DataFrame:
     count = first["event"].value_counts().reindex(events.index, fill_value=0)
     gap = azimuthal_gaps(first).reindex(events.index, fill_value=360.0)
@@ -224,6 +267,11 @@ def _screened(
         else (OK, "")
         for n, angle in zip(count, gap, strict=True)
     ]
-    status, reason = map(list, zip(*verdicts, strict=True))
+    for name, (status, reason) in astray.items():
+        row = events.index.get_loc(name)
+        if status != "wrong place" and verdicts[row][0] == "gap too wide":
+            status, reason = verdicts[row][0], f"{verdicts[row][1]}; {reason}"
+        verdicts[row] = status, reason
+    statuses, reasons = map(list, zip(*verdicts, strict=True))
     measured = dict.fromkeys(_MEASURED, np.nan)
-    return events.assign(status=status, reason=reason, picks=count, gap=gap, **measured)
+    return events.assign(status=statuses, reason=reasons, picks=count, gap=gap, **measured)

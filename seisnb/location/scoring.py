@@ -1,9 +1,14 @@
 """Distances between two sets of locations."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 
 from seisnb.location.arrivals import GEOD
+from seisnb.runtime.ranges import LATITUDE
+
+_SAME_EVENT = pd.Timedelta("10min")
 
 
 def compare_locations(events: pd.DataFrame, reference: pd.DataFrame) -> pd.DataFrame:
@@ -13,10 +18,12 @@ def compare_locations(events: pd.DataFrame, reference: pd.DataFrame) -> pd.DataF
     the mean offset is removed. If the events have ellipses, ``inside`` is 1 where the ellipse
     holds the reference, 0 where it does not, and NaN where there is none.
     """
+    events, reference = _named(events, "events"), _named(reference, "reference")
     names = events.index.intersection(reference.index)
     if names.empty:
         raise ValueError("The two tables share no event's name. Index both by the same names.")
     ours, theirs = events.loc[names], reference.loc[names]
+    _warn_of_other_events(ours, theirs)
     ends = [
         table[name].to_numpy() for table in (ours, theirs) for name in ("longitude", "latitude")
     ]
@@ -32,3 +39,26 @@ def compare_locations(events: pd.DataFrame, reference: pd.DataFrame) -> pd.DataF
         radius = np.hypot(along / ours["semi_major"], across / ours["semi_minor"])
         table["inside"] = (radius <= 1).astype(float).where(ours["semi_major"].notna())
     return table
+
+
+def _named(table: pd.DataFrame, name: str) -> pd.DataFrame:
+    """Row numbers would pair events by position."""
+    if "event" in table.columns:
+        table = table.set_index("event")
+    if (twice := table.index.duplicated()).any():
+        raise ValueError(
+            f"{name} lists {table.index[twice][0]} twice. Keep one row for each event."
+        )
+    LATITUDE.check(f"The latitude of {name}", table["latitude"], allow_nan=True)
+    return table
+
+
+def _warn_of_other_events(ours: pd.DataFrame, theirs: pd.DataFrame) -> None:
+    if all("time" in table and table["time"].dtype.kind == "M" for table in (ours, theirs)):
+        apart = pd.to_datetime(ours["time"], utc=True) - pd.to_datetime(theirs["time"], utc=True)
+        if len(other := apart[apart.abs() > _SAME_EVENT]):
+            warnings.warn(
+                f"{len(other)} of the {len(apart)} shared names have different origin times: "
+                f"{other.index[0]}'s are {abs(other.iloc[0])} apart. They may be different events.",
+                stacklevel=3,
+            )

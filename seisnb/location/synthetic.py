@@ -6,10 +6,13 @@ import numpy as np
 import pandas as pd
 
 from seisnb.earth.projection import to_geographic
+from seisnb.earth.ranges import FRACTION, IN_MILLISECONDS
 from seisnb.location.arrivals import GEOD
+from seisnb.runtime.ranges import IN_METRES, Range
 
 _CRUST, _MANTLE, _MOHO, _DEPTH = 6.0, 8.0, 45.0, 10.0  # km/s and km
 _LENGTH, _WIDTH, _STRIKE = 1200.0, 450.0, np.radians(135)
+_SCATTER = Range(0, 20, "s", (IN_MILLISECONDS,))
 
 
 class SyntheticBulletin(NamedTuple):
@@ -40,6 +43,10 @@ def synthetic_bulletin(
     """
     if not 1 <= picks[0] <= picks[1] <= stations:
         raise ValueError(f"picks is (fewest, most), from 1 to {stations} stations; got {picks}.")
+    _SCATTER.check("pick_error", pick_error)
+    _SCATTER.check("station_delay", station_delay)
+    FRACTION.check("outliers", outliers)
+    Range(0, 400, "km", (IN_METRES,)).check("mislocation", mislocation)
     random = np.random.default_rng(seed)
 
     def scattered(count: int, share: float, prefix: str, name: str) -> pd.DataFrame:

@@ -5,7 +5,7 @@ from scipy import optimize, special
 
 from seisnb.inverse import ellipse_radius
 from seisnb.location.joint import JointFit
-from seisnb.location.kernels import CONVERGED, locate_all
+from seisnb.location.kernels import CONVERGED, UNSETTLED, locate_all
 
 
 class Trials:
@@ -44,7 +44,9 @@ class Trials:
         shifts = np.tile(fit.shifts[event], (self._count, 1, 1))
         picks = (np.array([0, rows.size]), a.sites[rows], times, a.trust[rows])
         outcome = locate_all(*picks, self._table, fit.kernel_rules(1e4, np.inf), shifts)
-        return np.where(outcome == CONVERGED, shifts[:, 0] - fit.shifts[event], np.nan)
+        # Leaving out the restless trials, which are the far ones, would shrink the ellipse.
+        kept = np.isin(outcome, (CONVERGED, UNSETTLED))
+        return np.where(kept, shifts[:, 0] - fit.shifts[event], np.nan)
 
     def ellipse(self, errors: np.ndarray, confidence: float) -> tuple[float, float, float, float]:
         """Semi-axes (km), the longer one's azimuth, and the standard error of the time (s)."""
