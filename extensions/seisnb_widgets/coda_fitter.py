@@ -14,7 +14,7 @@ from seisnb.coda import decay_table, measure_decay
 from seisnb.coda.decay import DEFAULT_FREQUENCIES, NoNoiseWarning
 from seisnb.coda.windows import NAMED_WINDOWS, Window, apply_edits, window_times
 from seisnb.data import Edits
-from seisnb.data.edits_records import flags_of, windows_of
+from seisnb.data.edits_records import flags_of, windows_of, without_poor_mark
 from seisnb.plot.coda import CodaCurves, coda_fit
 from seisnb.signal.envelopes import component_choices
 from seisnb_widgets import coda_panels, controls
@@ -128,7 +128,7 @@ class CodaFitter(RecordEditor):
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", NoNoiseWarning)  # the status line says so
             # Dropping dimensions afterwards is faster than having them restored for each drag.
-            fit = measure_decay(self._loaded, **settings).isel(record=0)
+            fit = measure_decay(without_poor_mark(self._loaded), **settings).isel(record=0)
         return fit.isel(component=0, missing_dims="ignore")
 
     def _show(self) -> None:

@@ -10,6 +10,8 @@ from seisnb.coda import map_decay, scattering_kernels
 from seisnb.coda.geometry import Geometry, near_longitude, places_of, separation, unit_vectors
 from seisnb.coda.kernels import KERNELS
 from seisnb.coda.mapper import METHODS
+from seisnb.coda.statuses import MEASURED
+from seisnb.data.labels import matching_rows
 from seisnb.plot.coda import CodaCurves
 from seisnb_widgets import coda_map_panels, coda_panels, controls
 from seisnb_widgets.canvas import Canvas, Pointer, Shortcut
@@ -38,8 +40,13 @@ class CodaMapExplorer(ipywidgets.VBox):
         **options: Any,
     ) -> None:
         measured = isinstance(decay, xr.Dataset) and "chi" in decay and "record" in decay.dims
-        if not measured or not np.isin(decay["record"], waves["record"]).all():
-            raise ValueError("decay must be what seisnb.coda.measure_decay returned for waves.")
+        usage = "decay must be what seisnb.coda.measure_decay returned for waves."
+        if not measured:
+            raise ValueError(usage)
+        try:
+            waves = waves.isel(record=matching_rows(decay, waves, "waves"))
+        except ValueError as error:
+            raise ValueError(f"{usage} {error}") from None
         if fixed := {"source", "receiver"} & set(options):
             raise ValueError(f"The explorer takes no {fixed.pop()}: it uses the clicked record's.")
         super().__init__()
@@ -150,7 +157,7 @@ class CodaMapExplorer(ipywidgets.VBox):
             raise ValueError("No record has both positions and a window.")
         gaps = np.where(self._geometry.known, separation(self._middles, place), np.inf)
         # Records that were measured come first, however far.
-        unmeasured = (self._chosen(self._settings)["status"] != "ok").values
+        unmeasured = ~self._chosen(self._settings)["status"].isin(MEASURED).values
         return int(np.lexsort([gaps, unmeasured | np.isinf(gaps)])[0])
 
     def _click(self, pointer: Pointer) -> None:
@@ -173,7 +180,7 @@ class CodaMapExplorer(ipywidgets.VBox):
         coda_map_panels.draw_kernel(self._canvas, kernel, kind, self._geometry[[self._record]])
 
         label = "  ".join(str(fit[n].item()) for n in ("event", "station") if n in fit.coords)
-        curves = CodaCurves(self._waves.sel(record=fit["record"].item()).compute(), fit)
+        curves = CodaCurves(self._waves.isel(record=self._record).compute(), fit)
         coda_panels.draw_record(self._canvas, curves, label, "")
         coda_panels.draw_fit(self._canvas, curves, fit, "as measured", drag=False)
         nature = " synthetic stand-in" if self._waves.attrs.get("evidence") == "stand-in" else ""

@@ -5,6 +5,7 @@ from itertools import cycle
 import numpy as np
 import xarray as xr
 
+from seisnb.coda.statuses import MEASURED
 from seisnb.plot.coda import CHI_LABEL, STACK_LABEL, CodaCurves, chi_models, readings
 from seisnb_widgets.canvas import Axes, Canvas, Layer, Line, Points, Span, Text, Traces
 from seisnb_widgets.canvas.layers import SERIES
@@ -99,5 +100,5 @@ def _band_summary(fit: xr.Dataset) -> str:
     for frequency, status, qc, snr in zip(*(fit[name].values for name in names), strict=True):
         q = f"Qc {qc:.0f}" if np.isfinite(qc) else "no Qc"
         ratio = "noise unknown" if np.isnan(snr) else f"S/N {snr:.{0 if snr >= 10 else 1}f}"
-        parts.append(f"{frequency:g} Hz: {f'{q}, {ratio}' if status == 'ok' else status}")
+        parts.append(f"{frequency:g} Hz: {f'{q}, {ratio}' if status in MEASURED else status}")
     return "   |   ".join(parts)

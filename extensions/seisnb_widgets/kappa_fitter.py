@@ -11,7 +11,8 @@ from seisnb.amplitudes import measure_kappa, s_wave_spectra
 from seisnb.amplitudes.spectra import gated
 from seisnb.amplitudes.table import checked_table
 from seisnb.data import Edits
-from seisnb.data.edits_records import flags_of, windows_of
+from seisnb.data.doubts import doubts_of
+from seisnb.data.edits_records import flags_of, windows_of, without_poor_mark
 from seisnb_widgets import controls
 from seisnb_widgets.canvas import Axes, Canvas, Drag, Layer, Line, Points, Shortcut, Span, Traces
 from seisnb_widgets.editor import DEFAULT_EDITS, RecordEditor
@@ -44,6 +45,9 @@ class KappaFitter(RecordEditor):
         even = np.linspace(0, min(0.4 / self._records.interval, 50), 51)[1:]
         options.setdefault("frequencies", even)
         options.setdefault("bandwidth", 40)
+        # The file's own marks are applied by measure_kappa, so that accepting a record lifts one.
+        whole = self._records.waves
+        waves = without_poor_mark(whole, flags_of(self.edits, whole, "quality") == "poor")
         self._ungated = s_wave_spectra(waves, picks, component=component, min_snr=None, **options)
         self._spectra, self._band = gated(self._ungated, min_snr), band
         self._canvas = Canvas(
@@ -64,7 +68,7 @@ class KappaFitter(RecordEditor):
 
     @property
     def spectra(self) -> pd.DataFrame:
-        """The gated spectra of all the records."""
+        """The gated spectra of all the records, the poor ones included."""
         return self._spectra
 
     @property
@@ -149,12 +153,15 @@ class KappaFitter(RecordEditor):
         if len(self._clear):
             fit = measure_kappa(self._clear, band=band).iloc[0]
             found = "Too few frequencies above the noise"
-            if fit["status"] == "ok":
+            if np.isfinite(fit["kappa"]):
                 rows = checked_table(self._clear).query("@band[0] <= frequency <= @band[1]")
                 line = fit["intercept"] - np.pi * fit["kappa"] * rows["frequency"]
                 fitted = rows["amplitude"] * np.exp(line - rows["ln_amplitude"])
                 layers.append(Line(rows["frequency"], fitted, color="red", width=2))
                 found = f"κ = {1e3 * fit['kappa']:.1f} ± {1e3 * fit['kappa_error']:.1f} ms"
+                found += "" if fit["status"] == "ok" else f" ({fit['status']})"
+        elif self._own(self._ungated).empty and (doubts := doubts_of(self._loaded)[0]):
+            found = f"Not measured ({doubts})"
         self._canvas.overlay("spectrum", layers)
         self._canvas.status = f"{found} from {band[0]:g} to {band[1]:g} Hz ({state})"
 

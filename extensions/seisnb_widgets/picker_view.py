@@ -8,8 +8,9 @@ import numpy as np
 import xarray as xr
 
 from seisnb.data import Edits
-from seisnb.data.edits_records import flags_of, windows_of
+from seisnb.data.edits_records import flags_of, windows_of, without_poor_mark
 from seisnb.signal import bandpass, measure_spectra, phase_windows, travel_times
+from seisnb.signal.ranges import WAVE_SPEED
 from seisnb_widgets import picker_panels
 from seisnb_widgets.canvas import Canvas
 from seisnb_widgets.gathers import Gathers
@@ -50,6 +51,7 @@ class PickerView:
         velocity = display.reduction_velocity
         if velocity is not None and not 0 < velocity < np.inf:
             raise ValueError(f"The reduction velocity must be positive km/s; got {velocity}.")
+        WAVE_SPEED.check("The reduction velocity", velocity)
         if self._keys.get("record") != (index, display.band):
             shown = display.filtered(record).isel(record=0)
             label = self._records.label(index)
@@ -88,6 +90,7 @@ class PickerView:
         self.picks = {phase: time for phase, time in own if np.isfinite(time)}
         self.coda = windows_of(self._edits, record, "coda")[0]
 
+        record = without_poor_mark(record)  # the analyst must see it to judge it again
         windows = phase_windows(record, ("noise", "Pn", "Pg", "Sn", "Lg", "coda"), picks=table)
         if np.isfinite(self.coda).all():
             windows["start"][0, -1], windows["end"][0, -1] = self.coda

@@ -16,6 +16,7 @@ from seisnb.amplitudes.path import ln_spreading
 from seisnb.amplitudes.standard import DroppedTermWarning, fit_standard_model
 from seisnb.amplitudes.table import Table, checked_table, residual_table
 from seisnb.runtime.progress import progress_bar
+from seisnb.runtime.ranges import DISTANCE
 
 
 def residual_checks(fit: xr.Dataset, *, ranges: Sequence[float] = (100.0,)) -> pd.DataFrame:
@@ -25,6 +26,7 @@ def residual_checks(fit: xr.Dataset, *, ranges: Sequence[float] = (100.0,)) -> p
     distance, and site terms on the distance to the nearest event. Slopes are in ln A per Hz or
     per 100 km.
     """
+    DISTANCE.check("ranges", ranges)
     table = residual_table(fit)
     nearest = table.groupby("station")["distance"].min()
     sites = fit["ln_site"].to_series().loc[nearest.index]

@@ -8,7 +8,8 @@ import xarray as xr
 from scipy import optimize
 
 from seisnb.amplitudes.path import trilinear
-from seisnb.amplitudes.table import Table, check_velocity, checked_table, observations
+from seisnb.amplitudes.ranges import EXPONENT, checked_velocity, plausible_table, q_status
+from seisnb.amplitudes.table import Table, observations
 
 # Atkinson's (2004) ranges, as the study searches them.
 _FIRST_HINGES, _SECOND_HINGES = range(50, 101, 10), range(100, 201, 10)
@@ -22,10 +23,12 @@ def fit_q(table: Table, *, spreading: float = 1.0, velocity: float = 3.5) -> xr.
 
     The amplitudes, times distance to the power ``spreading``, are regressed on distance (eq. 2.1),
     with an intercept for each event and frequency. The power law is NaN if no positive one
-    fits. ``table`` is as for `fit_standard_model`.
+    fits. Each frequency has a ``status``; a "negative q" keeps its value, and counts in the power
+    law. ``table`` is as for `fit_standard_model`.
     """
-    table = checked_table(table)
-    fit = _regress(table, -spreading * np.log(table["distance"]), check_velocity(velocity))[0]
+    EXPONENT.check("spreading", spreading)
+    table = plausible_table(table)
+    fit = _regress(table, -spreading * np.log(table["distance"]), checked_velocity(velocity))[0]
     return fit.assign_attrs(spreading=spreading, velocity=velocity)
 
 
@@ -40,13 +43,15 @@ def fit_multistep_model(
     ``ln_site`` is each station's mean residual, and ``site_spectrum`` the same at each frequency.
     ``residual`` and ``rms`` are what ``ln_site`` leaves.
     """
-    table = checked_table(table)
+    if not upper_weight > 0:
+        raise ValueError(f"upper_weight must be positive, such as 2; got {upper_weight}.")
+    table = plausible_table(table)
     low = table[table["frequency"] <= max_frequency]
     if low.empty:
         raise ValueError(f"No amplitude is at or below {max_frequency:g} Hz. Raise max_frequency.")
     x1, x2, b1, b2 = _search(low, upper_weight)
     spreading = trilinear(table["distance"], (x1, x2), (b1, b2, _FAR_EXPONENT))
-    fit, left = _regress(table, spreading, check_velocity(velocity))
+    fit, left = _regress(table, spreading, checked_velocity(velocity))
     site = left.groupby(table["station"]).mean()
     spectra = left.groupby([table["station"], table["frequency"]]).mean().unstack()
     residual = (left - table["station"].map(site)).to_numpy()
@@ -80,6 +85,7 @@ def _regress(
     error = np.sqrt((residual**2).groupby(frequency).sum() / freedom.where(freedom > 0) / spread)
     q0, eta = _power_law(q.dropna(), spread[q.notna()])
     variables = {"q": ("frequency", q.to_numpy()), "q_error": ("frequency", error.to_numpy())}
+    variables["status"] = ("frequency", q_status(q.to_numpy()))
     coords = {"frequency": ("frequency", q.index.to_numpy(), {"units": "Hz"})}
     return xr.Dataset(variables | {"q0": q0, "eta": eta}, coords), residual
 

@@ -5,8 +5,11 @@ import os
 import numpy as np
 import pandas as pd
 
-from seisnb.amplitudes.table import Table, check_velocity, checked_table
+from seisnb.amplitudes.ranges import checked_velocity, plausible_table
+from seisnb.amplitudes.table import Table
 from seisnb.data.edits import Edits, existing_edits
+from seisnb.runtime.ranges import INVERSE_QUALITY
+from seisnb.signal.ranges import FREQUENCY
 
 _FEWEST_FREQUENCIES = 3
 _LEAST_COVERAGE = 0.5  # of the band
@@ -25,17 +28,20 @@ def measure_kappa(
     ``table`` is as for `fit_standard_model`, so Brune's spectrum is divided out if it has corner
     frequencies. So is a path of ``q`` = 1/Q. A band saved in ``edits`` replaces ``band`` (Hz) for
     its record, from ``low`` to ``high``. A record needs three frequencies that span half the band,
-    and must not be rejected in ``edits``; otherwise kappa is NaN, and ``status`` says why.
-    ``kappa_error`` takes the frequencies as independent.
+    and must not be rejected in ``edits``; otherwise kappa is NaN, and ``status`` says why. A
+    "negative kappa" keeps its value, since averages need it. ``kappa_error`` takes the frequencies
+    as independent.
     """
     if np.shape(band) != (2,) or not 0 <= band[0] < band[1]:
         raise ValueError(f"band is (lowest, highest) in Hz; got {band}.")
-    table = checked_table(table, one_component=False)
+    FREQUENCY.check("band", band)
+    INVERSE_QUALITY.check("q", q)
+    table = plausible_table(table, one_component=False)
     groups = table.groupby([k for k in ("event", "station", "component") if k in table], sort=False)
     record, result = groups.ngroup().to_numpy(), groups["distance"].first().reset_index()
     result = _with_edits(result, band, None if edits is None else existing_edits(edits))
     f, low, high = table["frequency"].to_numpy(), result["low"].values, result["high"].values
-    y = table["ln_amplitude"].values + np.pi * f * q * table["distance"].values / check_velocity(
+    y = table["ln_amplitude"].values + np.pi * f * q * table["distance"].values / checked_velocity(
         velocity
     )
     inside = (f >= low[record]) & (f <= high[record])
@@ -60,6 +66,7 @@ def measure_kappa(
         "intercept": level - slope * centre,
     }
     found = {name: np.where(status == "ok", values, np.nan) for name, values in found.items()}
+    status = np.where(found["kappa"] < 0, "negative kappa", status)
     return result.assign(**found, count=count.astype(int), status=status)
 
 

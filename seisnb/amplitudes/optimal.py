@@ -6,8 +6,10 @@ from numpy.typing import ArrayLike
 
 from seisnb.amplitudes.path import axis, fitted_terms, ln_spreading, spreading_basis
 from seisnb.amplitudes.problem import Settings
+from seisnb.amplitudes.ranges import KAPPA
 from seisnb.amplitudes.table import residual_table
 from seisnb.inverse import principal_components
+from seisnb.runtime.ranges import Range
 
 
 def optimal_parameters(
@@ -40,6 +42,8 @@ def equivalent_model(
     ``pi c t``, at the fit's frequencies and over its distances. Either constant may be a DataArray.
     A multi-step model's own kappa is zero.
     """
+    Range(-1, 1, "Hz").check("c", c)
+    KAPPA.check("d", d)
     table = residual_table(fit)
     x = axis("distance", np.geomspace(table["distance"].min(), table["distance"].max(), 100), "km")
     f, time = axis("frequency", np.unique(table["frequency"]), "Hz"), x / fit.attrs["velocity"]

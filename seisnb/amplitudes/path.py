@@ -7,6 +7,9 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from seisnb.runtime.ranges import DISTANCE
+from seisnb.signal.ranges import FREQUENCY
+
 SPREADING = ("nu_near", "nu_far", "r")
 
 
@@ -15,6 +18,7 @@ def checked_hinges(hinges: Sequence[float] | None) -> tuple[float, ...]:
         return ()
     if np.shape(hinges) != (2,) or not 0 < hinges[0] < hinges[1] < np.inf:
         raise ValueError(f"hinges are two rising distances in km, or None; got {hinges}.")
+    DISTANCE.check("hinges", hinges)
     return float(hinges[0]), float(hinges[1])
 
 
@@ -63,6 +67,8 @@ def trilinear(distance: ArrayLike, hinges: Sequence[float], exponents: Sequence[
 
 def axis(name: str, values: ArrayLike, units: str) -> xr.DataArray:
     values = np.atleast_1d(np.asarray(values, dtype=float))
+    if plausible := {"km": DISTANCE, "Hz": FREQUENCY}.get(units):
+        plausible.check(name, values, allow_nan=True)
     return xr.DataArray(values, {name: (name, values, {"units": units})})
 
 

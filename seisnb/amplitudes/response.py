@@ -6,7 +6,10 @@ from numpy.typing import ArrayLike
 from scipy import signal
 
 from seisnb.amplitudes.path import axis
+from seisnb.data.doubts import first_doubt
 from seisnb.signal.blocks import sample_interval
+from seisnb.signal.ranges import FRACTION, SHORT_TIME
+from seisnb.signal.statuses import CALIBRATION, warn_left_out
 
 _SAMPLES_PER_PERIOD, _MOST_UPSAMPLING = 20, 10
 
@@ -19,10 +22,13 @@ def response_spectra(
     The oscillator is solved exactly for motion that is straight between samples, after resampling
     to 20 samples a period, and rings on after the record ends. A trace with a gap inside gives NaN.
     ``periods`` default to 40 from 0.03 to 5 s, and ``damping`` is a fraction of critical.
+    A record that is marked poor, or whose calibration is in doubt, gives NaN.
     """
     if (units := waves.attrs.get("units")) not in ("m/s**2", "m/s^2", "m/s²"):
         raise ValueError(f'These waveforms are in {units}. Open them with output="acceleration".')
     period = axis("period", np.geomspace(0.03, 5, 40) if periods is None else periods, "s")
+    FRACTION.check("damping", damping)
+    SHORT_TIME.check("periods", period)
     if not (0 <= damping < 1 and (period > 0).all()):
         raise ValueError("periods must be positive, and damping a fraction such as 0.05.")
     options = {"periods": period.values, "damping": damping, "interval": sample_interval(waves)}
@@ -36,6 +42,11 @@ def response_spectra(
         output_dtypes=[float],
         dask_gufunc_kwargs={"output_sizes": {"period": period.size}, "allow_rechunk": True},
     )
+    if (doubts := first_doubt(waves, CALIBRATION)).any():
+        warn_left_out(waves, doubts)
+        result = result.where(
+            xr.Variable("record", doubts == "") if "record" in waves.dims else False
+        )
     result.attrs = {"units": units, "damping": damping}
     return result.assign_coords(period.coords).rename("psa")
 

@@ -5,6 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from seisnb.amplitudes.ranges import STRESS_DROP
+from seisnb.runtime.ranges import MAGNITUDE
+
 
 def moment(magnitude: ArrayLike) -> Any:
     """N m."""
@@ -13,6 +16,6 @@ def moment(magnitude: ArrayLike) -> Any:
 
 def corner_frequency(magnitude: ArrayLike, stress_drop: float, velocity: float = 3.5) -> Any:
     """Hz, for a stress drop in MPa and an S speed in km/s."""
-    if not 0 < stress_drop < 1e3:
-        raise ValueError(f"stress_drop is in MPa (10 bar each), such as 5; got {stress_drop}.")
+    STRESS_DROP.check("stress_drop", stress_drop)
+    MAGNITUDE.check("magnitude", magnitude)
     return 0.4906 * 1e3 * velocity * (1e6 * stress_drop / moment(magnitude)) ** (1 / 3)

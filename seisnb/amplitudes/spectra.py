@@ -1,5 +1,6 @@
 """From waveforms to a table of S-wave spectral amplitudes."""
 
+import os
 import warnings
 from collections.abc import Sequence
 
@@ -9,13 +10,17 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from seisnb.amplitudes.source import corner_frequency
+from seisnb.data.doubts import LAPSE_TIME, first_doubt
+from seisnb.data.edits import Edits, existing_edits
 from seisnb.data.edits_records import record_keys
 from seisnb.signal import measure_spectra, phase_windows, rotate_to_radial, travel_times
 from seisnb.signal.arrivals import earliest, slant_distance
 from seisnb.signal.blocks import record_column, sample_interval, with_all_dims
 from seisnb.signal.cuts import first_sample_time
-from seisnb.signal.envelopes import component_choices
+from seisnb.signal.envelopes import Selection, component_choices
 from seisnb.signal.phases import TAPER
+from seisnb.signal.ranges import SHORT_TIME, SNR
+from seisnb.signal.statuses import CALIBRATION, PLACE, either, warn_left_out
 
 _DERIVATIVES = {"m": 2, "m/s": 1, "m/s**2": 0, "m/s^2": 0, "m/s²": 0}  # that make acceleration
 _USABLE_SHARE = 0.4  # of the sampling rate; anti-alias filters act above it
@@ -34,6 +39,7 @@ def s_wave_spectra(
     min_snr: float | None = 3.0,
     bandwidth: float = 20.0,
     stress_drop: float | None = None,
+    edits: Edits | str | os.PathLike[str] | None = None,
 ) -> pd.DataFrame:
     """Fourier ``amplitude`` of acceleration (m/s) in the S window, a row for each frequency.
 
@@ -47,12 +53,20 @@ def s_wave_spectra(
     The other columns are ``event``, ``station``, ``component``, hypocentral ``distance`` (km),
     ``frequency``, ``noise``, ``snr``, and the window's ``start`` and ``end``. Given a
     ``stress_drop`` (MPa), ``corner_frequency`` is Brune's for each event's magnitude.
+
+    The picks saved in ``edits`` amend ``picks``, and the records that it marks poor are left out.
+    So are, with a warning, those whose calibration, place or orientation is in doubt, and those
+    whose time after origin is, unless S is picked.
     """
     waves = with_all_dims(waves)
     if (units := waves.attrs.get("units")) not in _DERIVATIVES:
         raise ValueError(f"These waveforms are in {units}. Open them with responses, in m/s.")
     if noise not in ("before", "end") or not (duration is None or duration > 0):
         raise ValueError('noise is "before" or "end", and duration is positive seconds or None.')
+    SHORT_TIME.check("duration", duration)
+    if edits is not None:
+        edits = existing_edits(edits)
+        waves, picks = edits.mark_poor(waves), edits.picks(amending=picks)
     names = [component] if isinstance(component, str) else list(component)
     if {"R", "T"} & set(names) - set(component_choices(waves)):
         waves = rotate_to_radial(waves)
@@ -86,11 +100,19 @@ def s_wave_spectra(
         if np.isnan(magnitude).any():
             raise ValueError("A corner frequency needs a magnitude, and some events have none.")
         table["corner_frequency"] = corner_frequency(magnitude, stress_drop)[record]
+    unpicked = windows["basis"].sel(phase="Sg").values != "pick"
+    doubts = either(
+        Selection.of(waves, names).doubts((*CALIBRATION, *PLACE)),
+        np.where(unpicked, first_doubt(waves, LAPSE_TIME), "")[:, None],
+    )
+    warn_left_out(waves, doubts.max(axis=1))
     usable = frequency <= _USABLE_SHARE * record_column(waves, "sampling_rate", np.inf)[record]
+    usable &= doubts[record, part] == ""
     return gated(table[usable & (table["amplitude"] > 0)], min_snr)
 
 
 def gated(table: pd.DataFrame, min_snr: float | None) -> pd.DataFrame:
+    SNR.check("min_snr", min_snr)
     if min_snr:
         if unknown := len(table[table["snr"].isna()].drop_duplicates(["event", "station"])):
             warnings.warn(

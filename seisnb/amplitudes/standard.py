@@ -10,10 +10,14 @@ import xarray as xr
 from seisnb.amplitudes.constraints import DEFAULT_CONSTRAINTS
 from seisnb.amplitudes.path import SPREADING, checked_hinges
 from seisnb.amplitudes.problem import Problem, Settings
-from seisnb.amplitudes.table import Table, check_velocity, checked_table, observations
+from seisnb.amplitudes.ranges import check_fixed, checked_velocity, plausible_table
+from seisnb.amplitudes.table import Table, observations
+from seisnb.runtime.ranges import DISTANCE
+from seisnb.signal.ranges import FREQUENCY
 
 _FEWEST_FOR_A_MEDIAN = 3
 _MOST_SHAPINGS, _SETTLED = 20, 1e-3
+_ROUNDING = 1e-10  # of a term that is held at zero
 
 
 class DroppedTermWarning(UserWarning):
@@ -51,17 +55,22 @@ def fit_standard_model(
 
     The result has those terms, ``kappa`` (mean source plus mean site), ``b21``, ``b22``, ``rms``
     and each ``residual``. Errors such as ``q_error`` assume independent residuals; see `bootstrap`.
+    ``status`` is "ok", "negative q" or "negative kappa"; the values are kept in each case.
     """
+    FREQUENCY.check("reference_frequency", reference_frequency)
+    DISTANCE.check("site_ranges", site_ranges)
+    DISTANCE.check("residual_ranges", residual_ranges)
+    check_fixed(fixed or {})
     settings = Settings(
         checked_hinges(hinges),
-        check_velocity(velocity),
+        checked_velocity(velocity),
         float(reference_frequency),
         (constraints,) if isinstance(constraints, str) else tuple(constraints),
         {name: float(value) for name, value in (fixed or {}).items()},
         tuple(np.atleast_1d(site_ranges).tolist()),
         tuple(np.atleast_1d(residual_ranges).tolist()),
     )
-    table = checked_table(table)
+    table = plausible_table(table)
     problem = Problem(table, settings)
     data = table["ln_amplitude"].to_numpy()
     model = problem.solve(data[:, None])
@@ -90,6 +99,8 @@ def fit_standard_model(
     errors = dict(zip(path, scatter * problem.unit_errors(path), strict=True))
     fit = fit.assign({f"{name}_error": errors.get(name, np.nan) for name in (*SPREADING, "q")})
     fit["rms"] = ((), np.sqrt(np.mean(residual**2)), {"units": "ln"})
+    negative = [f"negative {name}" for name in ("q", "kappa") if fit[name] < -_ROUNDING]
+    fit["status"] = negative[0] if negative else "ok"
     if shapes:
         fit["shaping"] = shapes.as_array()
     return fit.assign(observations(table, residual))

@@ -10,8 +10,11 @@ from numpy.typing import ArrayLike
 from scipy import fft
 
 from seisnb.amplitudes.path import axis, trilinear
+from seisnb.amplitudes.ranges import EXPONENT, KAPPA
 from seisnb.amplitudes.source import corner_frequency, moment
 from seisnb.runtime.progress import progress_bar
+from seisnb.runtime.ranges import DENSITY, DISTANCE, IN_METRES, QUALITY, SOURCE_DEPTH, Range
+from seisnb.signal.ranges import FRACTION, IN_MILLISECONDS, IN_PERCENT, SAMPLING_RATE, WAVE_SPEED
 
 _RADIATION = 0.55 * 2 / np.sqrt(2)  # mean S radiation, the free surface, and one of two horizontals
 _RUPTURE_SPEED = 0.8  # of the S speed
@@ -21,6 +24,17 @@ _PEAK_AT, _END_LEVEL, _END_AT = (
     2.0,
 )  # Saragoni and Hart's window; the end is in durations
 _MOST_SUBFAULTS = 10_000
+_FAULT_SIZE = Range(0, 2000, "km", (IN_METRES,))
+_MODEL_RANGES = {
+    "q0": QUALITY,
+    "eta": Range(-2, 3, "", (IN_PERCENT,)),
+    "kappa": KAPPA._replace(low=0),
+    "hinges": DISTANCE,
+    "exponents": EXPONENT._replace(low=-EXPONENT.high),
+    "path_duration": Range(0, 2, "s/km", (IN_MILLISECONDS,)),
+    "velocity": WAVE_SPEED,
+    "density": DENSITY,
+}
 
 
 @dataclass(frozen=True)
@@ -49,6 +63,11 @@ class StochasticModel:
         corner_frequency(self.magnitude, self.stress_drop)
         if len(self.exponents) != len(self.hinges) + 1:
             raise ValueError("Give one more exponent than hinges, as in (70,) with (1, 0.5).")
+        for name, plausible in _MODEL_RANGES.items():
+            plausible.check(name, getattr(self, name))
+        EXPONENT.check("The first of exponents", self.exponents[0])
+        if np.any(np.diff([0, *self.hinges]) <= 0):
+            raise ValueError(f"hinges must be rising distances in km; got {self.hinges}.")
         positive = (self.q0, self.amplification, self.velocity, self.density, 10 - self.magnitude)
         if not (all(value > 0 for value in positive) and min(self.kappa, self.path_duration) >= 0):
             raise ValueError(f"A value is negative, missing or in the wrong unit: {self}.")
@@ -110,6 +129,13 @@ def simulate_accelerograms(
         raise ValueError(
             "size, subfault, depth, samples and sampling_rate must be positive, and dip 0-90°."
         )
+    DISTANCE.check("The receivers' distance", np.hypot(north, east))
+    SOURCE_DEPTH.check("depth", depth)
+    _FAULT_SIZE.check("size", size)
+    _FAULT_SIZE._replace(high=400).check("subfault", subfault)
+    SAMPLING_RATE.check("sampling_rate", sampling_rate)
+    Range(-360, 360, "degrees").check("strike", strike)
+    FRACTION.check("pulsing", pulsing)
     if not (0 < pulsing <= 1 and 0 <= min(hypocentre) <= max(hypocentre) <= 1):
         raise ValueError("pulsing and both parts of hypocentre are fractions, from 0 to 1.")
     cells, rupture = _cells(size, subfault, hypocentre, depth, strike, dip)

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from seisnb.coda.geometry import Geometry, Records, Values
 from seisnb.coda.interpolation import INTERPOLATIONS
 from seisnb.coda.mapper import METHODS, Mapper, average_over
+from seisnb.coda.ranges import SMOOTHING
 from seisnb.coda.regression import fit_line
 
 
@@ -122,6 +123,7 @@ def _each_smoothing(mapper: Mapper, smoothing: ArrayLike | None) -> Iterator[Non
     widths = np.atleast_1d(np.asarray(smoothing, float))
     if not (np.isfinite(widths) & (widths >= 0)).all():
         raise ValueError(f"smoothing is in km, zero or more; got {smoothing}.")
+    SMOOTHING.check("smoothing", widths)
     for width in widths[widths > 0] if mapper.method == "cone" else widths:
         mapper.smoothing = width
         yield

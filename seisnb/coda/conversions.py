@@ -9,7 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
+from seisnb.coda.ranges import DECAY_RATE, EFFECTIVE_INVERSE_Q, ETA, LAPSE, SPREADING
 from seisnb.coda.regression import fit_line
+from seisnb.runtime.ranges import QUALITY, Range
+from seisnb.signal.ranges import FREQUENCY
 
 _POINTS_ACROSS_BAND = 300
 
@@ -30,11 +33,15 @@ class PowerLaw(NamedTuple):
 
 def chi_from_q(q: Any, frequency: Any) -> Any:
     """The attenuation coefficient pi f / Q (1/s) at ``frequency`` (Hz)."""
+    _check_typed(QUALITY, "q", np.abs(q))
+    FREQUENCY.check("frequency", frequency, allow_nan=True)
     return np.divide(np.multiply(np.pi, frequency), q)
 
 
 def q_from_chi(chi: Any, frequency: Any) -> Any:
     """The apparent Q, pi f / chi, of ``chi`` (1/s) at ``frequency`` (Hz)."""
+    _check_typed(DECAY_RATE, "chi", chi)
+    FREQUENCY.check("frequency", frequency, allow_nan=True)
     return np.divide(np.multiply(np.pi, frequency), chi)
 
 
@@ -46,10 +53,12 @@ def linear_from_power_law(
     The answer depends on the band, and on whether its frequencies have ``"linear"`` or
     ``"log"`` spacing.
     """
+    _check_typed(QUALITY, "q0", q0)
+    _check_typed(ETA, "eta", eta)
     f = _across(band, spacing)
 
     def fit(q0: Any, eta: Any) -> tuple[Any, Any]:
-        return fit_line(np.pi * f, chi_from_q(_column(q0) * f ** _column(eta), f))[:2]
+        return fit_line(np.pi * f, np.pi * f ** (1 - _column(eta)) / _column(q0))[:2]
 
     return LinearDecay(*xr.apply_ufunc(fit, q0, eta, output_core_dims=[[], []], keep_attrs=False))
 
@@ -61,12 +70,14 @@ def power_law_from_linear(
 
     They are NaN if chi is not positive throughout the band, where no Q describes it.
     """
+    _check_typed(DECAY_RATE, "gamma", gamma)
+    _check_typed(EFFECTIVE_INVERSE_Q, "qe", qe)
     f = _across(band, spacing)
 
     def fit(gamma: Any, qe: Any) -> tuple[Any, Any]:
         chi = _column(gamma) + np.pi * _column(qe) * f
         chi = np.where((chi > 0).all(axis=-1, keepdims=True), chi, np.nan)
-        line = fit_line(np.log(f), np.log(q_from_chi(chi, f)))
+        line = fit_line(np.log(f), np.log(np.pi * f / chi))
         return np.exp(line.intercept), line.slope
 
     return PowerLaw(*xr.apply_ufunc(fit, gamma, qe, output_core_dims=[[], []], keep_attrs=False))
@@ -77,7 +88,17 @@ def spreading_exponent(gamma: Any, lapse_time: Any, *, spreading: float = 1.0) -
 
     ``gamma`` was measured after correcting for t^-``spreading``.
     """
+    _check_typed(DECAY_RATE, "gamma", gamma)
+    LAPSE.check("lapse_time", lapse_time, allow_nan=True)
+    SPREADING.check("spreading", spreading)
     return spreading + np.multiply(gamma, lapse_time)
+
+
+def _check_typed(plausible: Range, name: str, values: Any) -> None:
+    """A slip of the hand moves all the values, while measured ones may hold a few wild fits."""
+    numbers = np.asarray(values, float)
+    if (known := np.sort(numbers[np.isfinite(numbers)])).size:
+        plausible.check(name, known[known.size // 2])
 
 
 def _column(values: Any) -> np.ndarray:
@@ -87,6 +108,7 @@ def _column(values: Any) -> np.ndarray:
 def _across(band: tuple[float, float], spacing: str) -> np.ndarray:
     if len(band) != 2 or not 0 < band[0] < band[1] < np.inf:
         raise ValueError(f"band must be (lowest, highest) in Hz, both positive; got {band}.")
+    FREQUENCY.check("band", band)
     if spacing == "linear":
         return np.linspace(*band, _POINTS_ACROSS_BAND)
     if spacing == "log":

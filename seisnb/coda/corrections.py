@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 
 from seisnb.coda.regression import fit_line
+from seisnb.signal.ranges import WAVE_SPEED
 
 
 def remove_noise_trend(decay: xr.Dataset) -> xr.DataArray:
@@ -31,8 +32,7 @@ def remove_lg_spreading(decay: xr.Dataset, *, velocity: float = 3.5) -> xr.DataA
     That spreading is G = (V²t²/d² - 1)^(-1/4), with ``velocity`` V in km/s, and it tends to
     t^-0.5. The result is the study's gamma_G. It is NaN if the window starts before d/V.
     """
-    if not 0 < velocity < np.inf:
-        raise ValueError(f"velocity is in km/s, such as 3.5; got {velocity}.")
+    WAVE_SPEED.check("velocity", velocity)
     if "distance" not in decay.variables:
         raise ValueError("These records have no distance. Open them with stations= and events=.")
     nodes, weights = (xr.Variable("node", a) for a in np.polynomial.legendre.leggauss(16))

@@ -3,22 +3,28 @@
 import os
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from seisnb.coda.ranges import SPREADING
 from seisnb.coda.regression import fit_line
-from seisnb.coda.slopes import STATUS_TEXT, SlopeFitter, Status
+from seisnb.coda.slopes import SlopeFitter
+from seisnb.coda.statuses import status_text
 from seisnb.coda.windows import Window, apply_edits, window_times
+from seisnb.data.doubts import LAPSE_TIME, UNSURE_DEPTH, UNSURE_POSITION
 from seisnb.data.edits import Edits, existing_edits
+from seisnb.data.edits_records import flags_of, without_poor_mark
 from seisnb.signal.blocks import map_records, record_column, sample_interval
 from seisnb.signal.envelopes import Selection
 from seisnb.signal.filterbank import Bands
+from seisnb.signal.noise import earliest_arrival
+from seisnb.signal.ranges import check_below_nyquist
 
 DEFAULT_FREQUENCIES = (0.75, 1.5, 3.0, 6.0)
-_FASTEST_P = 8.3  # km/s; noise is measured before anything this fast arrives
 _RATES = ("chi", "chi_error", "chi_corrected", "gamma", "gamma_error", "gamma_corrected")
 _UNITS = dict.fromkeys(_RATES, "1/s") | {"centroid": "Hz"}
 _UNITS |= dict.fromkeys(("window_start", "window_end", "lapse_time"), "s")
@@ -50,7 +56,8 @@ def measure_decay(
         The envelopes, as in `seisnb.signal.band_envelopes`.
     window
         ``"lg"``, ``"twice-s"``, or ``(start, end)`` in seconds after origin, each a number or one
-        per record. `lg_window` and `twice_s_window` make such pairs.
+        per record. `lg_window` and `twice_s_window` make such pairs. Theirs, and DataArrays, are
+        matched to the records by label; a plain list or array is taken in the order given.
     min_snr
         Drop a band whose amplitude in the window's last quarter is less than this many times
         the noise before P. None or 0 turns the gate off.
@@ -72,7 +79,9 @@ def measure_decay(
     ``amplitude`` at the window's start, ``noise``, ``snr`` and ``band_status``. Per record:
     ``gamma`` (1/s), ``qe``, ``gamma_corrected``, ``beta``, ``q0``, ``eta``, the window, its
     ``lapse_time`` and ``status``. A name ending in ``_error`` is one standard deviation. What
-    could not be measured is NaN, and the status says why.
+    could not be measured is NaN, and the status says why. A coda that is "growing", has a
+    "negative q" or "no noise window" keeps its values, since averages need them. A record whose
+    lapse time or position is among its ``doubts`` is not measured.
     """
     bands = Bands.checked(frequencies, octaves, smoothing)
     min_snr = min_snr or 0.0
@@ -80,13 +89,20 @@ def measure_decay(
         raise ValueError(f"min_snr must be positive, or None for no gate; got {min_snr}.")
     if not np.isfinite(spreading):
         raise ValueError(f"spreading must be a number, such as 1 or 0.5; got {spreading}.")
+    SPREADING.check("spreading", spreading)
     selection = Selection.of(waves, component)
     whole = selection.waves
     if not whole.sizes["record"]:
         raise ValueError("These waveforms hold no records; widen the selection.")
+    check_below_nyquist(bands.centres, sample_interval(whole))
     times, rejected = window_times(whole, window), np.zeros(whole.sizes["record"], bool)
     if edits is not None:
-        times, rejected = apply_edits(whole, times, existing_edits(edits))
+        edits = existing_edits(edits)
+        times, rejected = apply_edits(whole, times, edits)
+        accepted = flags_of(edits, whole, "coda") == "accepted"
+        selection = replace(selection, waves=without_poor_mark(whole, accepted))
+    by_depth = [UNSURE_DEPTH] if isinstance(window, str) and window.lower() == "twice-s" else []
+    doubts = selection.doubts([*LAPSE_TIME, UNSURE_POSITION, *by_depth])
 
     fitter = SlopeFitter(
         bands, sample_interval(whole), selection.groups, min_snr, correct_noise, use_centroids
@@ -94,9 +110,9 @@ def measure_decay(
     first_time = whole["time"].values[0] + record_column(whole, "time_offset", 0)
     columns = {
         "window": times - first_time[:, None],
-        "noise_end": np.nan_to_num(record_column(whole, "distance", 0)) / _FASTEST_P - first_time,
+        "noise_end": _noise_end(whole) - first_time,
         "rate": np.nan_to_num(record_column(whole, "sampling_rate", np.nan), nan=np.inf),
-        "rejected": rejected,
+        "rejected": rejected[:, None] | (doubts != ""),
     }
     values = map_records(fitter, whole, columns, "Coda decay")
     if min_snr or correct_noise:
@@ -105,7 +121,7 @@ def measure_decay(
     if not use_centroids:
         del values["centroid"]
     values |= _both_readings(values, frequency, times, spreading)
-    values |= _status_text(values["band_status"])
+    values |= status_text(values, doubts, bool(min_snr or correct_noise))
 
     units = _UNITS | dict.fromkeys(("amplitude", "noise"), waves.attrs.get("units", ""))
     dims = ("record", "component", "frequency")
@@ -151,6 +167,12 @@ def fitted_envelopes(decay: xr.Dataset, *, points: int = 50) -> xr.DataArray:
     return xr.DataArray(fitted, coords=coords, attrs=amplitude.attrs)
 
 
+def _noise_end(waves: xr.DataArray) -> np.ndarray:
+    """Seconds after origin. The earlier of two depths serves, so a wrong one does no harm."""
+    shallow = earliest_arrival(waves.drop_vars("event_depth", errors="ignore"))
+    return np.nan_to_num(np.fmin(shallow, earliest_arrival(waves)))
+
+
 def _both_readings(
     values: dict[str, np.ndarray], frequency: np.ndarray, times: np.ndarray, spreading: float
 ) -> dict[str, np.ndarray]:
@@ -193,12 +215,6 @@ def _lapse_time(times: np.ndarray) -> np.ndarray:
     start = np.where(times[:, :1] >= 0, times[:, :1], np.nan)
     t = start + (times[:, 1:] - start) * (nodes + 1) / 2
     return 1 / (0.75 * weights * (1 - nodes**2) / t).sum(axis=1)
-
-
-def _status_text(band_status: np.ndarray) -> dict[str, np.ndarray]:
-    measured = (band_status == Status.OK).sum(axis=-1)
-    status = np.where(measured == 1, Status.TOO_FEW_BANDS, band_status.min(axis=-1))
-    return {"band_status": STATUS_TEXT[band_status], "status": STATUS_TEXT[status]}
 
 
 def _warn_of_missing_noise(values: dict[str, np.ndarray]) -> None:

@@ -8,7 +8,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from seisnb.coda.ranges import LAPSE
+from seisnb.data.doubts import LAPSE_TIME, first_doubt
 from seisnb.earth.flattening import EARTH_RADIUS
+from seisnb.runtime.ranges import SOURCE_DEPTH
+from seisnb.signal.statuses import PLACE, warn_left_out
 
 PLACES = ("event_latitude", "event_longitude", "station_latitude", "station_longitude")
 WINDOW = ("window_start", "window_end")
@@ -64,6 +68,8 @@ class Geometry:
             )
         depth = np.nan_to_num(_column(records, "event_depth"))
         window = np.column_stack([_column(records, name) for name in WINDOW])
+        SOURCE_DEPTH.check("event_depth", depth)
+        LAPSE._replace(low=-LAPSE.high).check("The window", window, allow_nan=True)
         if windows_like and not set(WINDOW) <= set(records.variables):
             return windows_like.between(places[:, :2], places[:, 2:])
         return cls(places[:, :2], places[:, 2:], depth, window)
@@ -148,6 +154,10 @@ class Values:
         count = len(self.geometry)
         columns = np.hstack([_numbers(a).reshape(count, -1 if count else 0) for a in self._arrays])
         usable = np.isfinite(columns) & self.geometry.known[:, None]
+        noted = decay.set_coords("doubts") if "doubts" in decay else decay
+        doubts = np.where(usable.any(axis=1), first_doubt(noted, (*LAPSE_TIME, *PLACE)), "")
+        warn_left_out(noted, doubts)
+        usable &= (doubts == "")[:, None]
         if not usable.any():
             raise ValueError(
                 f"None of the {count} records has positions, a window and a value of "

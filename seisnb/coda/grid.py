@@ -10,6 +10,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from seisnb.coda.geometry import Geometry, near_longitude, places_of, unit_vectors
 from seisnb.earth.flattening import EARTH_RADIUS
+from seisnb.signal.ranges import WAVE_SPEED
 
 KM_PER_DEGREE = np.radians(EARTH_RADIUS)
 MAP_DIMS = ("latitude", "longitude")
@@ -29,9 +30,9 @@ class Grid:
     def around(cls, geometry: Geometry, spacing: float, velocity: float) -> "Grid":
         """The grid that holds every scattering ellipse."""
         if not 0 < spacing <= 10:
-            raise ValueError(f"spacing is in degrees, above 0 and at most 10; got {spacing}.")
-        if not 0 < velocity < 15:
-            raise ValueError(f"velocity is in km/s, such as 3.5; got {velocity}.")
+            hint = f" If that is km, pass {spacing / KM_PER_DEGREE:.2g}." if spacing > 10 else ""
+            raise ValueError(f"spacing is in degrees, above 0 and at most 10; got {spacing}.{hint}")
+        WAVE_SPEED.check("velocity", velocity)
         geometry = geometry[geometry.known]
         boxes = ellipse_boxes(geometry, spacing, velocity, geometry.centre[1])
         (south, west), (north, east) = boxes[:, :2].min(axis=0), boxes[:, 2:].max(axis=0)

@@ -11,7 +11,9 @@ from seisnb.coda.geometry import Geometry
 from seisnb.coda.grid import KM_PER_DEGREE, Grid
 from seisnb.coda.interpolation import INTERPOLATIONS, interpolate
 from seisnb.coda.kernels import KERNELS, averaging_matrix
+from seisnb.coda.ranges import SMOOTHING
 from seisnb.inverse.sirt import solve_sirt
+from seisnb.signal.ranges import WAVE_SPEED
 
 METHODS = (*KERNELS, *INTERPOLATIONS)
 DEFAULT_CELLS = {"rim": 2, "interior": 2, "delaunay": 0, "cone": 8}  # of smoothing
@@ -36,6 +38,8 @@ class Mapper:
             raise ValueError(f"method must be one of {choices}; got {self.method!r}.")
         if self.smoothing is not None and not 0 <= self.smoothing < np.inf:
             raise ValueError(f"smoothing is in km, zero or more; got {self.smoothing}.")
+        SMOOTHING.check("smoothing", self.smoothing)
+        WAVE_SPEED.check("velocity", self.velocity)
 
     @property
     def width(self) -> float:

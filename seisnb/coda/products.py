@@ -11,9 +11,13 @@ from seisnb.coda.geometry import Geometry, Records, as_dataset
 from seisnb.coda.grid import MAP_DIMS, Grid
 from seisnb.coda.kernels import KERNELS, averaging_matrix
 from seisnb.coda.mapper import average_over
+from seisnb.coda.ranges import SPREADING
 from seisnb.data.tables.export import replace_file
+from seisnb.runtime.ranges import Range
+from seisnb.signal.ranges import FREQUENCY
 
 _FORMAT = {"format": "seisnb coda maps", "version": 1, "Conventions": "CF-1.8"}
+_DRIFT = Range(-0.1, 0.1, "1/s/km")
 
 
 def qc_maps(
@@ -51,6 +55,8 @@ def model_envelopes(
     frequency, records = _frequencies(frequencies), as_dataset(records)
     if maps.attrs.get("method") not in KERNELS or {"source", "receiver"} & set(maps.attrs):
         raise ValueError("maps must come from map_decay, with no source or receiver.")
+    SPREADING.check("spreading", spreading)
+    _DRIFT.check("drift", drift)
     geometry = Geometry.of(records)
     grid = Grid(maps["latitude"].values, maps["longitude"].values, maps.attrs["spacing"])
     matrix = averaging_matrix(geometry, grid, maps.attrs["method"], maps.attrs["velocity"])
@@ -97,4 +103,5 @@ def _frequencies(frequencies: ArrayLike) -> xr.DataArray:
     values = np.atleast_1d(np.asarray(frequencies, float))
     if values.ndim > 1 or not (np.isfinite(values) & (values > 0)).all():
         raise ValueError(f"frequencies must be positive numbers, in Hz; got {values}.")
+    FREQUENCY.check("frequencies", values)
     return xr.DataArray(values, {"frequency": ("frequency", values, {"units": "Hz"})})

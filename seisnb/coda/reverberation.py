@@ -6,6 +6,11 @@ from typing import Any
 import numpy as np
 
 from seisnb.coda.conversions import q_from_chi
+from seisnb.coda.ranges import LAPSE, SPREADING
+from seisnb.runtime.ranges import IN_METRES, Range
+from seisnb.signal.ranges import WAVE_SPEED
+
+_PATH_LENGTH = Range(0, 1000, "km", (IN_METRES,))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,7 +34,13 @@ class Reverberation:
                 f"got {self.path_length} km and {self.velocity} km/s."
             )
         if not 0 < self.reflectivity < 1:
-            raise ValueError(f"reflectivity must lie between 0 and 1; got {self.reflectivity}.")
+            hint = " It is a fraction, not per cent." if self.reflectivity > 1 else ""
+            raise ValueError(
+                f"reflectivity must lie between 0 and 1; got {self.reflectivity}.{hint}"
+            )
+        _PATH_LENGTH.check("path_length", self.path_length)
+        WAVE_SPEED.check("velocity", self.velocity)
+        SPREADING.check("beta", self.beta)
 
     @property
     def characteristic_frequency(self) -> float:
@@ -38,10 +49,13 @@ class Reverberation:
 
     def amplitude(self, time: Any) -> Any:
         """The envelope at ``time`` (s), the same at every frequency, up to a constant factor."""
+        LAPSE.check("time", np.abs(time), allow_nan=True)
         bounces = np.multiply(time, self.velocity / (2 * self.path_length))
         return np.power(time, -float(self.beta)) * self.reflectivity**bounces
 
     def apparent_q(self, frequency: Any, lapse_time: Any, *, spreading: float = 1.0) -> Any:
         """The Qc found at ``frequency`` (Hz) and ``lapse_time`` (s) by assuming t^-spreading."""
+        LAPSE._replace(high=np.inf).check("lapse_time", lapse_time, allow_nan=True)
+        SPREADING.check("spreading", spreading)
         excess = np.divide(self.beta - spreading, lapse_time)
         return q_from_chi(np.pi * self.characteristic_frequency + excess, frequency)

@@ -9,6 +9,7 @@ from seisnb.coda.geometry import Geometry, Values
 from seisnb.coda.kernels import shell_matrix
 from seisnb.coda.mapper import Mapper
 from seisnb.coda.regression import fit_line
+from seisnb.data.labels import matching_rows
 from seisnb.inverse.sirt import solve_sirt
 from seisnb.signal import band_envelopes
 from seisnb.signal.blocks import record_column, with_all_dims
@@ -108,9 +109,13 @@ def image_scatterers(
 
 def _power(waves: xr.DataArray, values: Values, times: np.ndarray, interval: float) -> np.ndarray:
     decay, whole = values.records, with_all_dims(waves)
-    if "frequency" not in decay.coords or not np.isin(decay["record"], whole["record"]).all():
-        raise ValueError("decay must be what measure_decay returned for these waveforms.")
-    whole = whole.sel(record=decay["record"].values[values.measured])
+    usage = "decay must be what measure_decay returned for these waveforms."
+    if "frequency" not in decay.coords:
+        raise ValueError(usage)
+    try:
+        whole = whole.isel(record=matching_rows(decay, whole, "waves")[values.measured])
+    except ValueError as error:
+        raise ValueError(f"{usage} {error}") from None
     lowest, highest = float(decay["frequency"].min()), float(decay["frequency"].max())
     envelopes = band_envelopes(
         whole,

@@ -11,6 +11,7 @@ from seisnb.signal.envelopes import summed_power
 from seisnb.signal.filterbank import Bands, FilterBank, filter_bank
 
 _NOISE_DURATION = 20.0  # s
+_NOISE_CYCLES = 10  # of the bandwidth, where that is longer
 _MAX_ITERATIONS = 50
 _MIN_STEPS = 4
 
@@ -57,7 +58,7 @@ class SlopeFitter:
         measurable = self.bands.measurable(np.minimum(columns["rate"], 1 / self.interval))
         _raise(status, ~measurable[:, None], Status.ABOVE_NYQUIST)
         np.maximum(status, coverage[..., None], out=status)
-        _raise(status, columns["rejected"][:, None, None], Status.REJECTED)
+        _raise(status, columns["rejected"][..., None], Status.REJECTED)
 
         limits = self._step_limits(bank, columns, first_time, shape)
         narrow = limits[..., 1] - limits[..., 0] < max(
@@ -65,8 +66,13 @@ class SlopeFitter:
         )
         _raise(status, narrow, Status.NARROW_WINDOW)
         limits[status > 0] = 0
+        quiet, first_step = self._power_before_p(bank, samples, columns["noise_end"])
+        limits[..., 2:] = (limits[..., 2:] - first_step[:, None, None, None]).clip(0)
         fits = _fit_rows(
-            power.reshape(-1, *power.shape[3:]), limits.reshape(-1, 4), self.correct_noise
+            power.reshape(-1, *power.shape[3:]),
+            quiet.reshape(-1, quiet.shape[-1]),
+            limits.reshape(-1, 4),
+            self.correct_noise,
         ).reshape(*shape, 7)
         level, slope, variance, leverage, noise, tail, centroid = np.moveaxis(fits, -1, 0)
         with np.errstate(divide="ignore", invalid="ignore"):
@@ -89,6 +95,26 @@ class SlopeFitter:
             "centroid": centroid * good,
             "band_status": status,
         }
+
+    def _power_before_p(
+        self, bank: FilterBank, samples: np.ndarray, noise_end: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The power of the stretch that holds the noise, and the step at which each one starts.
+
+        It is filtered apart, because the zero-phase bands spread a strong P far backwards.
+        """
+        longest = max(_NOISE_DURATION, _NOISE_CYCLES / self.bands.width.min())
+        steps = min(int((longest + 2 * self.bands.reach.max()) / bank.step) + 1, bank.steps)
+        first = np.clip(np.ceil(noise_end / bank.step) - steps, 0, bank.steps - steps).astype(int)
+        count = min(steps * bank.hop, samples.shape[-1])
+        stretch = np.full((*samples.shape[:2], count), np.nan, np.float32)
+        ends = np.ceil(noise_end / self.interval).clip(0).astype(int)
+        for target, rows, start, end in zip(stretch, samples, first * bank.hop, ends, strict=True):
+            kept = rows[:, start : min(end, start + count)]
+            target[:, : kept.shape[1]] = kept
+        return summed_power(
+            filter_bank(self.bands, count, self.interval), stretch, self.groups
+        ), first
 
     def _coverage(self, samples: np.ndarray, window: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """(record, component): whether the samples cover the window, and the first one's time."""
@@ -116,7 +142,7 @@ class SlopeFitter:
         noise_end = columns["noise_end"][:, None, None] - self.bands.reach
         settled = first_time[..., None] + 1 / self.bands.width
         noise_start = np.maximum(
-            noise_end - np.maximum(_NOISE_DURATION, 10 / self.bands.width), settled
+            noise_end - np.maximum(_NOISE_DURATION, _NOISE_CYCLES / self.bands.width), settled
         )
         usable = noise_end - noise_start >= self.bands.smoothing / 2
         times = np.empty((*shape, 4))
@@ -141,14 +167,16 @@ def _raise(status: np.ndarray, where: np.ndarray | np.bool_, reason: Status) -> 
 
 
 @kernel
-def _fit_rows(power: np.ndarray, limits: np.ndarray, correct_noise: bool) -> np.ndarray:
+def _fit_rows(
+    power: np.ndarray, quiet: np.ndarray, limits: np.ndarray, correct_noise: bool
+) -> np.ndarray:
     """Per row: the four results of `_fit_decay`, noise power, late coda power and centroid."""
     out = np.full((power.shape[0], 7), np.nan)
     for r in range(power.shape[0]):
         start, end, noise_start, noise_end = limits[r]
         if end == start:
             continue
-        noise = out[r, 4] = _geometric_mean(power[r, 0, noise_start:noise_end])
+        noise = out[r, 4] = _geometric_mean(quiet[r, noise_start:noise_end])
         coda = power[r, 0, start:end]
         out[r, 5] = _geometric_mean(coda[3 * coda.size // 4 :])
         floor = noise if correct_noise and noise > 0 else 0.0

@@ -5,7 +5,10 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from scipy import fft
 
+from seisnb.coda.ranges import DECAY_RATE, EFFECTIVE_INVERSE_Q, LAPSE, SPREADING
 from seisnb.data.waveforms import make_waveforms
+from seisnb.runtime.ranges import DISTANCE
+from seisnb.signal.ranges import SAMPLING_RATE
 
 _ONSET_VELOCITY = 3.5  # km/s
 _LEAD = 30.0  # s of noise before the origin
@@ -32,6 +35,12 @@ def synthetic_coda(
     distances, gammas, qes = np.broadcast_arrays(np.atleast_1d(distance), gamma, qe)
     if not np.all(distances > 0):
         raise ValueError(f"Every distance must be positive; the least is {distances.min()} km.")
+    DISTANCE.check("distance", distances)
+    DECAY_RATE.check("gamma", gammas)
+    EFFECTIVE_INVERSE_Q.check("qe", qes)
+    SPREADING.check("beta", beta)
+    LAPSE.check("duration", duration)
+    SAMPLING_RATE.check("sampling_rate", sampling_rate)
     time = np.arange(-round(_LEAD * sampling_rate), round(duration * sampling_rate)) / sampling_rate
     centres, slices = spectral_slices(time.size, sampling_rate, _SLICES)
     values = np.empty((distances.size, 1, time.size), np.float32)

@@ -5,6 +5,7 @@ from scipy import fft
 from scipy.signal.windows import tukey
 
 from seisnb.earth import SampledWavelet
+from seisnb.signal.ranges import FREQUENCY
 
 _SAMPLES_PER_CYCLE = 20  # at the highest frequency
 _CYCLES = 2.0  # of the lowest frequency, on each side of time 0
@@ -20,6 +21,7 @@ def white_wavelet(band: tuple[float, float], *, dimensions: int = 2) -> SampledW
     """
     if len(band) != 2 or not 0 < 2 * band[0] <= band[1] < np.inf:
         raise ValueError(f"band must be (lowest, highest) in Hz, an octave or more; got {band}.")
+    FREQUENCY.check("band", band)
     if dimensions not in (2, 3):
         raise ValueError(f"dimensions must be 2 or 3; got {dimensions}.")
     lowest, highest = band

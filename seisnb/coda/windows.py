@@ -6,9 +6,14 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from seisnb.coda.ranges import LAPSE
+from seisnb.data.doubts import UNSURE_DEPTH
 from seisnb.data.edits import Edits
-from seisnb.data.edits_records import flags_of, windows_of
+from seisnb.data.edits_records import flags_of, has_doubt, windows_of
+from seisnb.data.labels import RecordValues, per_record
+from seisnb.runtime.ranges import DISTANCE, Range
 from seisnb.signal.blocks import record_column, with_all_dims
+from seisnb.signal.ranges import LONG_TIME, WAVE_SPEED
 
 Window = tuple[ArrayLike, ArrayLike]
 
@@ -16,9 +21,12 @@ Window = tuple[ArrayLike, ArrayLike]
 def lg_window(
     waves: xr.DataArray, *, velocity: float = 2.6, duration: float = 45.0
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Start and end (s after origin) of each Lg coda, which starts at ``velocity`` (km/s)."""
-    start = _distance(waves) / _positive("velocity", velocity)
-    return start, start + _positive("duration", duration)
+    """Start and end (s after origin) of each Lg coda, which starts at ``velocity`` (km/s).
+
+    The arrays remember their records, so they also serve the same records sorted or selected.
+    """
+    start = _distance(waves) / _positive("velocity", velocity, WAVE_SPEED)
+    return _labelled(waves, start, duration)
 
 
 def twice_s_window(
@@ -26,11 +34,13 @@ def twice_s_window(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Start and end (s after origin) of each local coda, which starts at twice the S time.
 
-    S travels straight from the hypocentre at ``velocity`` (km/s). An unknown depth counts as zero.
+    S travels straight from the hypocentre at ``velocity`` (km/s). An unknown depth counts as zero,
+    and one that is in doubt gives NaN. The arrays remember their records, as in `lg_window`.
     """
     depth = np.nan_to_num(record_column(with_all_dims(waves), "event_depth", 0))
-    start = 2 * np.hypot(_distance(waves), depth) / _positive("velocity", velocity)
-    return start, start + _positive("duration", duration)
+    depth[has_doubt(waves, UNSURE_DEPTH)] = np.nan
+    start = 2 * np.hypot(_distance(waves), depth) / _positive("velocity", velocity, WAVE_SPEED)
+    return _labelled(waves, start, duration)
 
 
 NAMED_WINDOWS: dict[str, Callable[[xr.DataArray], tuple[np.ndarray, np.ndarray]]] = {
@@ -51,9 +61,13 @@ def window_times(waves: xr.DataArray, window: str | Window) -> np.ndarray:
             raise ValueError(f"{usage}; got {window!r}.")
         return np.column_stack(NAMED_WINDOWS[window.lower()](waves))
     try:
-        start, end = (np.broadcast_to(np.asarray(side, dtype=float), count) for side in window)
+        first, last = window
     except (TypeError, ValueError) as error:
         raise ValueError(f"{usage}.") from error
+    start, end = per_record(waves, first, "window"), per_record(waves, last, "window")
+    recorded = waves["time"].values[-1] + record_column(waves, "time_offset", 0).max(initial=0)
+    plausible = LAPSE._replace(low=-LAPSE.high, high=max(LAPSE.high, recorded))
+    plausible.check("window", [start, end], allow_nan=True)
     if np.any(wrong := end <= start):
         raise ValueError(
             f"A window must end after it starts; got {start[wrong][0]:g} to {end[wrong][0]:g} s."
@@ -80,10 +94,20 @@ def _distance(waves: xr.DataArray) -> np.ndarray:
             "These waveforms have no distance coordinate. Open them with stations and events, "
             "or pass window=(start, end) in seconds after origin."
         )
-    return record_column(with_all_dims(waves), "distance", np.nan)
+    distance = record_column(with_all_dims(waves), "distance", np.nan)
+    DISTANCE.check("The records' distance", np.abs(distance), allow_nan=True)
+    return distance
 
 
-def _positive(name: str, value: float) -> float:
+def _labelled(
+    waves: xr.DataArray, start: np.ndarray, duration: float
+) -> tuple[np.ndarray, np.ndarray]:
+    end = start + _positive("duration", duration, LONG_TIME)
+    return RecordValues.of(waves, start), RecordValues.of(waves, end)
+
+
+def _positive(name: str, value: float, plausible: Range) -> float:
     if not 0 < value < np.inf:
         raise ValueError(f"{name} must be a positive number; got {value}.")
+    plausible.check(name, value)
     return value

@@ -10,8 +10,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
+from seisnb.data.doubts import POOR, with_doubt
 from seisnb.data.edits_database import VALUE_COLUMNS, transaction
+from seisnb.data.edits_records import flags_of
 from seisnb.data.tables.picks import respell_events, respell_stations
 
 _KEY = ("event", "station", "name")
@@ -111,16 +114,29 @@ class Edits:
         kept = saved[seconds.notna()]
         if amending is None:
             return kept.reset_index(drop=True)
-        key = ["event", "station", "phase"]
-        names = amending[key].astype(str)
-        # A bulletin may say ABC for the records' XX.ABC, and its pick must still be replaced.
-        names["event"] = respell_events(names["event"], saved["event"])
-        names["station"] = respell_stations(names["station"], saved["station"])
-        given, edited = (pd.MultiIndex.from_frame(table[key]) for table in (names, saved))
+        replaced = _among(amending, saved, ["event", "station", "phase"])
         zone = getattr(amending["time"].dtype, "tz", None)
         if zone is not None:
             kept = kept.assign(time=kept["time"].dt.tz_localize("UTC").dt.tz_convert(zone))
-        return pd.concat([amending[~given.isin(edited)], kept], ignore_index=True)
+        return pd.concat([amending[~replaced], kept], ignore_index=True)
+
+    def mark_poor(self, waves: xr.DataArray) -> xr.DataArray:
+        """The waveforms, with "marked poor" among the ``doubts`` of the records so flagged.
+
+        No method measures such a record, whether or not it takes ``edits``.
+        """
+        if "record" not in waves.dims:
+            return self.mark_poor(waves.expand_dims("record")).squeeze("record")
+        poor = flags_of(self, waves, "quality") == "poor"
+        return with_doubt(waves, poor, POOR) if poor.any() else waves
+
+    def drop_poor(self, table: pd.DataFrame) -> pd.DataFrame:
+        """A table of picks or amplitudes, without the rows of the records flagged as poor."""
+        if missing := {"event", "station"} - set(getattr(table, "columns", ())):
+            raise ValueError(f"The table needs the columns {', '.join(sorted(missing))}.")
+        flags = self.flags()
+        poor = flags[(flags["name"] == "quality") & (flags["value"] == "poor")]
+        return table[~_among(table, poor, ["event", "station"])]
 
     def windows(self, *, events: Iterable[str] | None = None) -> pd.DataFrame:
         """Columns event, station, name, start and end (s after origin), and origin."""
@@ -165,6 +181,15 @@ def existing_edits(edits: Edits | str | os.PathLike[str]) -> Edits:
             "until then, pass the widget's .edits, or nothing."
         )
     return opened
+
+
+def _among(table: pd.DataFrame, saved: pd.DataFrame, key: list[str]) -> np.ndarray:
+    """Whether each row of ``table`` has the key of a saved row."""
+    names = table[key].astype(str)
+    # A bulletin may say ABC for the records' XX.ABC, and its row must still be found.
+    names["event"] = respell_events(names["event"], saved["event"])
+    names["station"] = respell_stations(names["station"], saved["station"])
+    return pd.MultiIndex.from_frame(names).isin(pd.MultiIndex.from_frame(saved[key]))
 
 
 def _nanoseconds(origin: Any) -> int | None:

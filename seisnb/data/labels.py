@@ -53,7 +53,8 @@ def matching_rows(records: Labelled, other: Labelled | pd.DataFrame, name: str) 
     if (lacking := rows < 0).any():
         raise ValueError(
             f"{name} lacks {lacking.sum()} of these {rows.size} records, such as "
-            f"{_spelled(asked[lacking])}. Make it from these records, or select those that it has."
+            f"{_spelled(asked[lacking])}: it is of other stations or events. Make it from these "
+            "records, or select those that it has."
         )
     return rows
 

@@ -37,6 +37,10 @@ def q_regression(table: Table, fit: xr.Dataset) -> Figure:
     law = f"Q = {fit['q0'].item():.0f} $f^{{{fit['eta'].item():.2f}}}$"
     quality.loglog(q["frequency"], fit["q0"] * q["frequency"] ** fit["eta"], color=INK, label=law)
     quality.set(xlabel="Frequency (Hz)", ylabel="Q")
+    if lossy.size < q.size:
+        quality.set_title(
+            f"Not shown: a negative Q at {q.size - lossy.size} of {q.size} frequencies"
+        )
     quality.xaxis.set(
         major_formatter="{x:g}", minor_formatter="", major_locator=LogLocator(subs=(1, 2, 5))
     )

@@ -7,7 +7,9 @@ import numpy as np
 import xarray as xr
 from matplotlib.ticker import LogLocator
 
-from seisnb.coda import chi_from_q, fitted_envelopes
+from seisnb.coda import fitted_envelopes
+from seisnb.coda.statuses import MEASURED
+from seisnb.data.labels import record_labels
 from seisnb.plot.style import COLOURS, FAINT, INK, Figure, literal, styled, subplots
 from seisnb.runtime.words import counted
 from seisnb.signal import band_envelopes
@@ -28,6 +30,13 @@ class CodaCurves:
                 "Give one record and its result for one component, such as waves.isel(record=0) "
                 f"and decay.isel(record=0); this result has the dimensions {tuple(decay.dims)}."
             )
+        own, given = record_labels(record).iloc[0], record_labels(decay).iloc[0]
+        for key in {"event", "station"} & set(own.index) & set(given.index):
+            if own[key] != given[key]:
+                raise ValueError(
+                    f"The record is of {key} {own[key]}, and the result of {given[key]}. Select "
+                    "the same record from both."
+                )
         name = decay["component"].item() if "component" in decay.coords else None
         offset = float(record.coords.get("time_offset", 0))
         shown = record
@@ -72,18 +81,20 @@ def chi_models(decay: xr.Dataset) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     f[0] = f[1] / 10
     gamma, qe, q0, eta = (decay[name].item() for name in ("gamma", "qe", "q0", "eta"))
     reference = gamma - decay["gamma_corrected"].item()
-    return f, gamma + np.pi * qe * f, reference + chi_from_q(q0 * f**eta, f)
+    return f, gamma + np.pi * qe * f, reference + np.pi * f ** (1 - eta) / q0
 
 
 def readings(decay: xr.Dataset) -> list[str]:
     """One record's two readings, in words."""
     value = {name: array.values.item() for name, array in decay.variables.items() if not array.ndim}
-    if value["status"] != "ok":
+    if value["status"] not in MEASURED:
         return [f"Not measured: {value['status']}"]
     linear = (
         f"γ = {value['gamma']:.4f} ± {value['gamma_error']:.4f} /s,  "
         f"qₑ = {value['qe']:.5f} ± {value['qe_error']:.5f}"
     )
+    if value["status"] != "ok":
+        linear += f" ({value['status']})"
     if not np.isfinite(value["eta"]):
         return [linear, "No Qc: the coda decays more slowly than the assumed spreading"]
     return [
@@ -143,7 +154,7 @@ def coda_summary(decay: xr.Dataset) -> Figure:
     if "component" in decay.dims:
         raise ValueError("Choose one component first, such as decay.sel(component='Z').")
     figure, (left, middle, right) = subplots(1, 3, size=(11, 3.6))
-    good = decay.isel(record=(decay["status"] == "ok").values).sortby("frequency")
+    good = decay.isel(record=decay["status"].isin(MEASURED).values).sortby("frequency")
     f = good["frequency"].values
     for ax, name in ((left, "chi"), (middle, "qc")):
         ax.plot(f, good[name].transpose("frequency", ...), color=FAINT, linewidth=0.6, alpha=0.6)

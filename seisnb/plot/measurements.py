@@ -7,9 +7,11 @@ import pandas as pd
 import xarray as xr
 from matplotlib.ticker import LogLocator
 
+from seisnb.data.doubts import LAPSE_TIME, UNSURE_POSITION, first_doubt
 from seisnb.plot.style import COLOURS, FAINT, INK, axes_or_new, literal, styled, subplots
 from seisnb.signal import mean_travel_times, measure_spectra, phase_windows, travel_times
 from seisnb.signal.blocks import record_column, with_all_dims
+from seisnb.signal.ranges import WAVE_SPEED
 
 
 @styled
@@ -22,6 +24,8 @@ def travel_time_curves(
 ) -> Any:
     """The records' picks against distance, with each phase's mean curve; return the figure."""
     times, curves = travel_times(waves, picks), mean_travel_times(waves, picks)
+    WAVE_SPEED.check("reduction_velocity", reduction_velocity or None)
+    times = times[first_doubt(times, (*LAPSE_TIME, UNSURE_POSITION)) == ""]
     slowness = 1 / reduction_velocity if reduction_velocity else 0.0
     ax = axes_or_new(ax, (7.0, 4.2))
     for index, phase in enumerate(times["phase"].values):
@@ -51,6 +55,8 @@ def window_spectra(record: xr.DataArray, windows: xr.Dataset | None = None) -> A
     whole = whole.compute()
     windows = phase_windows(whole) if windows is None else windows
     spectra = measure_spectra(whole, windows, bandwidth=20).isel(record=0)
+    if spectra["amplitude"].isnull().all():
+        raise ValueError(f"No window can be measured: {', '.join(np.unique(spectra['status']))}.")
     time = whole["time"].values + record_column(whole, "time_offset", 0)
     count = whole.sizes["component"]
     layout = {"sharex": "col", "sharey": "col", "squeeze": False, "width_ratios": [2, 1]}

@@ -8,11 +8,13 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from seisnb.signal.blocks import Columns, map_records
-from seisnb.signal.cuts import OK, CutRules, Cuts
+from seisnb.signal.cuts import OK, CutRules, Cuts, unless_uncalibrated
 from seisnb.signal.envelopes import Selection
 from seisnb.signal.filterbank import Bands
-from seisnb.signal.filters import bandpass
+from seisnb.signal.filters import bandpass, butterworth
+from seisnb.signal.noise import band_noise
 from seisnb.signal.phases import phase_windows
+from seisnb.signal.ranges import SNR, check_below_nyquist
 
 _DIMS = ("record", "component", "phase", "frequency")
 
@@ -28,17 +30,34 @@ def measure_amplitudes(
     """``rms`` and ``peak`` in each of the `phase_windows`, in the waveforms' units.
 
     With ``frequencies`` (Hz), they are measured in zero-phase Butterworth bands ``octaves`` wide;
-    otherwise about each window's mean. ``snr`` is the rms over that of the noise window.
-    ``component`` is as in `band_envelopes`. What cannot be measured is NaN, and ``status`` says
-    why. The dimensions are record, component, phase and, with bands, frequency.
+    otherwise about each window's mean. ``snr`` is the rms over that of the noise window, which is
+    tapered and filtered apart from the rest of the record. ``component`` is as in `band_envelopes`.
+    What cannot be measured is NaN, and ``status`` says why. Records in counts, or whose calibration
+    is in doubt, keep their values, but are not "ok". The dimensions are record, component, phase
+    and, with bands, frequency.
     """
+    return _amplitudes(waves, windows, frequencies, octaves, component, absolute=True)
+
+
+def _amplitudes(
+    waves: xr.DataArray,
+    windows: xr.Dataset | None,
+    frequencies: ArrayLike | None,
+    octaves: float,
+    component: str | Sequence[str] | None,
+    *,
+    absolute: bool,
+) -> xr.Dataset:
     bands = Bands.checked(1.0 if frequencies is None else frequencies, octaves, 1.0)
     selection = Selection.of(waves, component)
-    cuts = Cuts(selection.waves, windows)
+    cuts = Cuts(selection.waves, windows, selection.doubts())
+    if frequencies is not None:
+        check_below_nyquist(bands.centres, cuts.rules.interval)
     measure = partial(
         _measure, cuts.rules, selection.groups, None if frequencies is None else bands
     )
     found = map_records(measure, selection.waves, cuts.columns, "Amplitudes")
+    status = unless_uncalibrated(found["status"], selection.waves) if absolute else found["status"]
     units = {"units": waves.attrs.get("units", "")}
     noise = np.nan if cuts.rules.noise is None else found["rms"][:, :, [cuts.rules.noise]]
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -48,7 +67,7 @@ def measure_amplitudes(
             "rms": (_DIMS, found["rms"], units),
             "peak": (_DIMS, found["peak"], units),
             "snr": (_DIMS, snr, {"units": "1"}),
-            "status": (_DIMS, found["status"]),
+            "status": (_DIMS, status),
             **cuts.variables(),
         },
         coords=selection.coords(bands) | {"phase": cuts.phases},
@@ -77,6 +96,7 @@ def _measure(
         if not reachable.any():
             continue
         filtered = bandpass(block, (low, high)).values if bands else samples
+        sections = butterworth(1 / rules.interval, low, high) if bands else None
         for (record, group, phase), span, reason in spans:
             at = record, group, phase, band
             if not reachable[record]:
@@ -85,7 +105,11 @@ def _measure(
                 reason == OK and bands and (span.stop - span.start) * rules.interval * low < 1
             )
             status[at] = "window too short" if too_short else reason
-            if status[at] == OK:
+            if status[at] != OK:
+                continue
+            if sections is not None and phase == rules.noise:
+                rms[at], peak[at] = band_noise(samples[record, groups[group], span], sections)
+            else:
                 cut = filtered[record, groups[group], span].astype(float)
                 power = np.sum((cut if bands else cut - cut.mean(axis=1, keepdims=True)) ** 2, 0)
                 rms[at], peak[at] = np.sqrt(power.mean()), np.sqrt(power.max())
@@ -107,19 +131,15 @@ def measure_ps_ratio(
 
     The noise's power is subtracted from both. The ratio is NaN, with a ``status``, unless both
     phases stand ``min_snr`` above the noise. With ``min_snr=0`` the noise is ignored, which suits
-    simulations. No correction is made for distance.
+    simulations. No correction is made for distance, and none is needed for the instrument.
     """
+    SNR.check("min_snr", min_snr)
     needed = list(dict.fromkeys([p, s, "noise"] if min_snr else [p, s]))
     windows = phase_windows(waves, needed) if windows is None else windows
     if missing := set(needed) - set(np.atleast_1d(windows["phase"].values)):
         raise ValueError(f"The windows lack {sorted(missing)}. Make them with phases={needed}.")
-    measured = measure_amplitudes(
-        waves,
-        windows.sel(phase=needed),
-        frequencies=frequencies,
-        octaves=octaves,
-        component=component,
-    )
+    windows = windows.sel(phase=needed)
+    measured = _amplitudes(waves, windows, frequencies, octaves, component, absolute=False)
     one, other, noise = (measured.sel(phase=name, drop=True) for name in (p, s, needed[-1]))
     status = one["status"].where(one["status"] != OK, other["status"])
     floor: xr.DataArray | float = 0.0

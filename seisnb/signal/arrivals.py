@@ -7,9 +7,12 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from seisnb.data.edits_records import record_keys
+from seisnb.data.doubts import LAPSE_TIME, NO_START, UNSURE_POSITION, first_doubt
+from seisnb.data.edits_records import has_doubt, record_keys
 from seisnb.data.tables.picks import respell_events, respell_stations
+from seisnb.runtime.ranges import DISTANCE
 from seisnb.signal.blocks import record_column, record_coords, with_all_dims
+from seisnb.signal.ranges import FRACTION
 
 _FEWEST_NEIGHBOURS = 16
 _ROBUST_PASSES = 5
@@ -20,7 +23,8 @@ def travel_times(waves: xr.DataArray, picks: pd.DataFrame) -> xr.DataArray:
     """Each record's picks in seconds after origin, over ``(record, phase)``; NaN if unpicked.
 
     ``picks`` has ``event``, ``station``, ``phase``, and ``time`` (UTC) or, for records without
-    an origin time, ``travel_time`` (s). Of several picks of one phase, the earliest counts.
+    an origin time or a start time, ``travel_time`` (s on the record's own axis). Of several picks
+    of one phase, the earliest counts.
     """
     waves = with_all_dims(waves)
     timed = {"time", "travel_time"} & set(getattr(picks, "columns", ()))
@@ -46,7 +50,16 @@ def travel_times(waves: xr.DataArray, picks: pd.DataFrame) -> xr.DataArray:
     if "time" in matched:
         utc = pd.to_datetime(matched["time"], utc=True).dt.tz_localize(None)
         seconds = (utc - matched["origin"]).dt.total_seconds().fillna(seconds)
-        if (seconds.isna() & utc.notna()).any():
+        unplaced = seconds.isna() & utc.notna()
+        adrift = unplaced & has_doubt(waves, NO_START)[matched["row"].to_numpy(int)]
+        if adrift.any():
+            warnings.warn(
+                f"{adrift.sum()} picks in UTC are ignored, at stations such as "
+                f"{matched['station'][adrift].iloc[0]}, because their records have no start time. "
+                "Pick on the records, or give a travel_time column in seconds on their own axis.",
+                stacklevel=2,
+            )
+        if (unplaced & ~adrift).any():
             raise ValueError(
                 "These records have no origin_time, so picks in UTC cannot be placed on them. "
                 "Open them with events=, or give the picks a travel_time column in seconds."
@@ -72,7 +85,9 @@ def earliest(times: xr.DataArray, phases: tuple[str, ...]) -> np.ndarray:
 def slant_distance(waves: xr.DataArray) -> np.ndarray:
     """Straight-line km from each hypocentre. An unknown depth counts as zero."""
     depth = np.nan_to_num(record_column(waves, "event_depth", 0))
-    return np.hypot(record_column(waves, "distance", np.nan), depth)
+    distance = record_column(waves, "distance", np.nan)
+    DISTANCE.check("The records' distance", np.abs(distance), allow_nan=True)
+    return np.hypot(distance, depth)
 
 
 def mean_travel_times(
@@ -88,7 +103,10 @@ def mean_travel_times(
     nearest fraction ``span`` of the phase's picks, with wild picks weighted down. Returns
     ``travel_time`` (s) over ``(phase, distance)``, NaN outside the picked range, and per phase
     the number of picks ``count`` and their robust standard deviation about the curve, ``scatter``.
+    Records that are marked poor, or whose distance or time after origin is in doubt, do not count.
     """
+    FRACTION.check("span", span)
+    DISTANCE.check("distances", distances, allow_nan=True)
     if not 0 < span <= 1:
         raise ValueError(f"span is a fraction of the picks, above 0 and at most 1; got {span}.")
     times = travel_times(waves, picks)
@@ -99,6 +117,7 @@ def mean_travel_times(
         distances = np.linspace(np.nanmin(at), np.nanmax(at), 100)
     grid = np.atleast_1d(np.asarray(distances, dtype=float))
     usable = np.isfinite(times.values.T) & np.isfinite(at)
+    usable &= first_doubt(times, (*LAPSE_TIME, UNSURE_POSITION)) == ""
     curves = np.full((len(usable), grid.size), np.nan)
     scatter = np.full(len(usable), np.nan)
     for row, (seconds, known) in enumerate(zip(times.values.T, usable, strict=True)):

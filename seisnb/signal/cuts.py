@@ -7,8 +7,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from seisnb.data.doubts import first_doubt
+from seisnb.data.labels import matching_rows
 from seisnb.signal.blocks import Columns, record_column, sample_interval
 from seisnb.signal.phases import phase_windows
+from seisnb.signal.statuses import PREDICTED_TIME, calibration_doubt, either
 
 OK = "ok"
 
@@ -41,7 +44,11 @@ class CutRules:
             for group, members in enumerate(groups):
                 rows = samples[record, members]
                 for phase, limits in enumerate(windows):
-                    yield (record, group, phase), *self._span(rows, limits, phase == self.noise)
+                    at = record, group, phase
+                    if doubt := columns["doubt"][at]:
+                        yield at, slice(0), doubt
+                    else:
+                        yield at, *self._span(rows, limits, phase == self.noise)
 
     def _span(self, rows: np.ndarray, limits: np.ndarray, is_noise: bool) -> tuple[slice, str]:
         if np.isnan(limits).any():
@@ -63,9 +70,12 @@ class CutRules:
 
 
 class Cuts:
-    """The windows of a set of records; by default, those of `phase_windows`."""
+    """The windows of a set of records; by default, those of `phase_windows`.
 
-    def __init__(self, waves: xr.DataArray, windows: xr.Dataset | None) -> None:
+    ``doubts`` (record, group of components) are the caller's own reasons to measure nothing.
+    """
+
+    def __init__(self, waves: xr.DataArray, windows: xr.Dataset | None, doubts: np.ndarray) -> None:
         windows = phase_windows(waves) if windows is None else _for_records(waves, windows)
         self.phases = [str(name) for name in windows["phase"].values]
         self._limits = {name: windows[name].values for name in ("start", "end")}
@@ -75,6 +85,7 @@ class Cuts:
         self.columns = {
             "samples": np.round(seconds / self.rules.interval),
             "nyquist": nyquist(waves),
+            "doubt": either(doubts[:, :, None], _window_doubts(waves, windows)[:, None]),
         }
 
     def variables(self) -> dict[str, Any]:
@@ -86,15 +97,26 @@ def _for_records(waves: xr.DataArray, windows: xr.Dataset) -> xr.Dataset:
     """The windows of these records, which may be some of those that they were made for."""
     if not isinstance(windows, xr.Dataset) or not {"start", "end", "phase"} <= {*windows.variables}:
         raise ValueError("windows must hold start and end by phase, as phase_windows returns.")
-    spans = windows[["start", "end"]]
-    for dim in ("record", "phase"):
-        spans = spans if dim in spans.dims else spans.expand_dims(dim)
-    wanted = waves["record"].values
-    if not np.array_equal(spans["record"].values, wanted):
-        if not np.isin(wanted, spans["record"].values).all():
-            raise ValueError("The windows lack some of these records. Make them again from these.")
-        spans = spans.sel(record=wanted)
-    for name in {"event", "station"} & set(spans.coords) & set(waves.coords):
-        if np.any(spans[name].values != waves[name].values):
-            raise ValueError(f"The windows are of other {name}s. Make them from these records.")
-    return spans.transpose("record", "phase")
+    spans = windows[[name for name in ("start", "end", "basis") if name in windows]]
+    spans = spans if "phase" in spans.dims else spans.expand_dims("phase")
+    rows = matching_rows(waves, spans, "windows")
+    spans = spans if "record" in spans.dims else spans.expand_dims("record")
+    spans = spans.isel(record=rows).transpose("record", "phase")
+    if (spans["end"].values < spans["start"].values).all():
+        raise ValueError("Every window ends before it starts. Exchange start and end.")
+    return spans
+
+
+def _window_doubts(waves: xr.DataArray, windows: xr.Dataset) -> np.ndarray:
+    """(record, phase): a poor mark that came with the windows, or why one cannot be predicted."""
+    start = windows["start"].values
+    basis = windows["basis"].values if "basis" in windows else np.full(start.shape, "")
+    predicted = (basis == "velocity") | (np.isin(basis, PREDICTED_TIME) & np.isnan(start))
+    unsure = np.where(predicted, first_doubt(waves, PREDICTED_TIME)[:, None], "")
+    return either(first_doubt(windows, ())[:, None], unsure)
+
+
+def unless_uncalibrated(status: np.ndarray, waves: xr.DataArray) -> np.ndarray:
+    """``status``, with records first, where "ok" gives way to a doubt about the calibration."""
+    doubt = either(calibration_doubt(waves), OK).reshape(-1, *[1] * (status.ndim - 1))
+    return np.where(status == OK, doubt, status)

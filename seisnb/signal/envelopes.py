@@ -8,8 +8,10 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from seisnb.data.doubts import UNSURE_ORIENTATION, first_doubt
 from seisnb.signal.blocks import record_column, record_coords, sample_interval, with_all_dims
 from seisnb.signal.filterbank import Bands, FilterBank, filter_bank
+from seisnb.signal.ranges import check_below_nyquist
 
 # R stands alone in 2-D simulations, which have no transverse motion.
 _HORIZONTALS = (("N", "E"), ("R", "T"), ("1", "2"), ("R",))
@@ -36,6 +38,7 @@ def band_envelopes(
     bands = Bands.checked(frequencies, octaves, smoothing)
     selection = Selection.of(waves, component)
     whole, groups = selection.waves, selection.groups
+    check_below_nyquist(bands.centres, sample_interval(whole))
     bank = filter_bank(bands, whole.sizes["time"], sample_interval(whole))
 
     def measure(samples: np.ndarray) -> np.ndarray:
@@ -115,6 +118,14 @@ class Selection:
         used = list(dict.fromkeys(part for name in names for part in choices[name]))
         groups = [[used.index(part) for part in choices[name]] for name in names]
         return cls(whole.sel(component=used), names, groups, dropped)
+
+    def doubts(self, fatal: Sequence[str] = ()) -> np.ndarray:
+        """(record, component): the doubt that forbids measuring it, or "".
+
+        The sum of all three components is the same however they point.
+        """
+        needs = [fatal if len(g) == 3 else (*fatal, UNSURE_ORIENTATION) for g in self.groups]
+        return np.column_stack([first_doubt(self.waves, each) for each in needs])
 
     def coords(self, bands: Bands) -> dict[str, Any]:
         """Record, component and frequency coordinates for a result."""

@@ -13,6 +13,7 @@ from scipy import fft, ndimage
 
 from seisnb.runtime.jit import kernel
 from seisnb.signal.filters import bridge_gaps
+from seisnb.signal.ranges import FREQUENCY, OCTAVES, SHORT_TIME
 
 _ORDER = 4
 _STOP_GAIN = 1e-4
@@ -41,6 +42,9 @@ class Bands:
         for name, value in (("octaves", octaves), ("smoothing", smoothing)):
             if not 0 < value < np.inf:
                 raise ValueError(f"{name} must be a positive number; got {value}.")
+        FREQUENCY.check("frequencies", centres)
+        OCTAVES.check("octaves", octaves)
+        SHORT_TIME.check("smoothing", smoothing)
         return cls(tuple(centres.tolist()), float(octaves), float(smoothing))
 
     @property

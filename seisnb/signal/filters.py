@@ -53,9 +53,11 @@ def butterworth(rate: float, low: float | None, high: float | None, order: int =
     corners = [corner for corner in (low, high) if corner is not None]
     limits = [0, *corners, rate / 2]
     if not corners or not np.all(np.diff(limits) > 0):
+        periods = corners and 2 / rate < min(corners) and max(corners) >= rate / 2
         raise ValueError(
             f"Filter corners must satisfy 0 < low < high < {rate / 2:g} Hz (the Nyquist "
             f"frequency), and only one may be None; got low={low}, high={high}."
+            + (" If they are periods in s, pass their reciprocals." if periods else "")
         )
     if len(corners) == 2:
         return signal.butter(order, corners, "bandpass", fs=rate, output="sos")

@@ -7,10 +7,13 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from scipy import signal
 
+from seisnb.data.doubts import UNSURE_GAIN
 from seisnb.signal.blocks import Columns, map_records, record_coords, sample_interval
 from seisnb.signal.cuts import OK, Cuts, nyquist
 from seisnb.signal.envelopes import Selection
+from seisnb.signal.ranges import LONG_TIME
 from seisnb.signal.spectra import checked_frequencies, power_spectra, resolved, smoother
+from seisnb.signal.statuses import either
 
 _PEAK_CYCLES = 10  # in a segment, for a peak to count (the SESAME guidelines' condition)
 _SEGMENTS_AT_ONCE = 32
@@ -38,14 +41,18 @@ def measure_hv(
     bands = checked_frequencies(frequencies, bandwidth, interval, 100)
     if not 4 * interval <= segment < np.inf:
         raise ValueError(f"segment must be at least four samples long, in seconds; got {segment}.")
-    columns = {"nyquist": nyquist(whole)}
+    LONG_TIME._replace(high=18_000).check("segment", segment)
+    # One channel's gain may be wrong and the others' right.
+    doubts = selection.doubts([UNSURE_GAIN])[:, :1]
+    columns = {"nyquist": nyquist(whole), "doubt": doubts[..., None]}
     if windows is not None:
-        cuts = Cuts(whole, windows)
+        cuts = Cuts(whole, windows, doubts)
         if len(cuts.phases) != 1:
             raise ValueError('H/V takes the windows of one phase: pass windows.sel(phase="Lg").')
         columns = cuts.columns
     measure = partial(_measure, interval, round(segment / interval), bands.centres, bandwidth)
     found = map_records(measure, whole, columns, "H/V")
+    status = either(columns["doubt"][:, 0, 0], np.where(found["count"], OK, "no complete window"))
     curve, one = ("record", "frequency"), {"units": "1"}
     return xr.Dataset(
         {
@@ -54,7 +61,7 @@ def measure_hv(
             "peak_frequency": ("record", found["peak"][:, 0], {"units": "Hz"}),
             "peak_ratio": ("record", found["peak"][:, 1], one),
             "count": ("record", found["count"]),
-            "status": ("record", np.where(found["count"], OK, "no complete window")),
+            "status": ("record", status.astype(str)),
         },
         coords=record_coords(whole) | {"frequency": selection.coords(bands)["frequency"]},
         attrs={"bandwidth": bandwidth} | ({"segment": segment} if windows is None else {}),
@@ -72,6 +79,8 @@ def _measure(
     ratio, spread = np.full((2, len(samples), len(frequencies)), np.nan)
     peak, count = np.full((len(samples), 2), np.nan), np.zeros(len(samples), dtype=int)
     for record, rows in enumerate(samples):
+        if columns["doubt"][record, 0, 0]:
+            continue
         limits = columns["samples"][record, 0] if "samples" in columns else None
         pieces = _pieces(rows, length, limits)
         count[record] = len(pieces)

@@ -6,12 +6,15 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from seisnb.data.edits_records import record_keys
+from seisnb.data.doubts import POOR, UNSURE_TIMING, first_doubt
+from seisnb.data.edits_records import has_doubt, record_keys
 from seisnb.signal.arrivals import slant_distance
 from seisnb.signal.blocks import Columns, map_records, sample_interval
 from seisnb.signal.cuts import first_sample_time
 from seisnb.signal.envelopes import Selection
 from seisnb.signal.filters import bandpass
+from seisnb.signal.ranges import SHORT_TIME, SNR, WAVE_SPEED
+from seisnb.signal.statuses import PREDICTED_TIME
 
 Band = tuple[float | None, float | None]
 
@@ -31,27 +34,33 @@ def pick_first_arrivals(
 
     Each trace is filtered causally between the corners of ``band`` (Hz; None leaves a side open).
     The search runs between two group ``velocities`` (km/s), widened by ``margin`` seconds, or
-    over the whole record if its distance is unknown. ``snr`` is the rms of the next 0.5 s over
-    that of the 8 s before. A record that never reaches ``min_snr`` has no row.
+    over the whole record if its distance or its time after origin is in doubt. ``snr`` is the rms
+    of the next 0.5 s over that of the 8 s before. A record that never reaches ``min_snr``, or is
+    marked poor, has no row. ``time`` is NaT where the record's clock cannot be trusted.
     """
     if not velocities[0] > velocities[1] > 0:
         raise ValueError(f"velocities are (fastest, slowest) in km/s; got {velocities}.")
+    WAVE_SPEED.check("The slowest of velocities", velocities[1])
+    SHORT_TIME.check("margin", abs(margin))
+    SNR.check("min_snr", min_snr)
     whole = Selection.of(waves, component if "component" in waves.dims else None).waves
     interval, first = sample_interval(whole), first_sample_time(whole)
     search = slant_distance(whole)[:, None] / np.array(velocities) + np.array([-margin, margin])
-    search = np.where(np.isnan(search), [-np.inf, np.inf], search)
+    unsure = first_doubt(whole, PREDICTED_TIME) != ""
+    search = np.where(np.isnan(search) | unsure[:, None], [-np.inf, np.inf], search)
     columns = {"search": (search - first[:, None]) / interval}
     filtered = causal_band(whole, band)
     found = map_records(partial(_pick, interval, min_snr), filtered, columns, "Picking")
     keys = record_keys(whole)
     seconds = first + found["sample"] * interval
+    origin = keys["origin"].mask(has_doubt(whole, UNSURE_TIMING))
     picks = keys[["event", "station"]].assign(
         phase="P",
-        time=keys["origin"] + pd.to_timedelta(np.round(seconds * 1e6), unit="us"),
+        time=origin + pd.to_timedelta(np.round(seconds * 1e6), unit="us"),
         travel_time=seconds,
         snr=found["snr"],
     )
-    return picks[np.isfinite(seconds)].reset_index(drop=True)
+    return picks[np.isfinite(seconds) & ~has_doubt(whole, POOR)].reset_index(drop=True)
 
 
 def causal_band(waves: xr.DataArray, band: Band) -> xr.DataArray:

@@ -6,17 +6,24 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from seisnb.data.doubts import first_doubt
 from seisnb.data.edits import Edits, existing_edits
-from seisnb.data.edits_records import windows_of
+from seisnb.data.edits_records import windows_of, without_poor_mark
+from seisnb.runtime.ranges import DISTANCE
 from seisnb.signal.arrivals import earliest, slant_distance, travel_times
 from seisnb.signal.blocks import record_column, record_coords, with_all_dims
+from seisnb.signal.noise import earliest_arrival
+from seisnb.signal.ranges import LONG_TIME, SHORT_TIME, WAVE_SPEED
+from seisnb.signal.statuses import PREDICTED_TIME
 
 GROUP_VELOCITIES = {"Pn": (8.0, 6.4), "Pg": (6.3, 5.0), "Sn": (4.6, 3.8), "Lg": (3.6, 3.0)}
 CODA_VELOCITY = 2.6
 TAPER = 0.05  # of a window's length, at each end
 
-_FASTEST_P = 8.3
 _NOISE_GAP = 1.0
+# The most by which a pick may trail the earliest possible arrival and still be taken as first (s).
+# The crust delays Pn by about this much, and by half of it where the crust is thin.
+_PN_DELAY, _LEAST_PN_DELAY = 8.0, 4.0
 _PHASES = ("noise", "P", "Pn", "Pg", "S", "Sn", "Sg", "Lg", "coda")
 
 
@@ -40,8 +47,12 @@ def phase_windows(
     moves the window to start just before it. Nearer than ``crossover`` (km), unpicked Pn and Sn
     are NaN, and an unpicked Lg is timed in proportion to a picked Pg. ``"P"`` and ``"S"``, as
     picks or as windows, mean Pg and Lg there, and Pn and Sn beyond, unless picked too late for
-    those. The noise ends 1 s before P, and the coda starts at 2.6 km/s. The picks and coda windows
-    saved in ``edits`` take precedence.
+    those. The noise ends 1 s before P, or before the Pn that a late pick missed, and the coda
+    starts at 2.6 km/s. The picks and coda windows saved in ``edits`` take precedence, and the
+    records that it marks poor are not measured in these windows.
+
+    ``basis`` is "pick", "velocity" or "none". A record whose position or time after origin is in
+    doubt has only its picked windows; the others are NaN, with the doubt as their ``basis``.
     """
     waves = with_all_dims(waves)
     phases = [phases] if isinstance(phases, str) else list(phases)
@@ -49,9 +60,13 @@ def phase_windows(
         raise ValueError(f"There are no windows for {phases}. Choose from {', '.join(_PHASES)}.")
     if not min(min_duration, noise_duration, coda_duration) > 0:
         raise ValueError("min_duration, noise_duration and coda_duration must be positive seconds.")
+    SHORT_TIME.check("min_duration", min_duration)
+    LONG_TIME.check("noise_duration", noise_duration)
+    LONG_TIME.check("coda_duration", coda_duration)
+    DISTANCE.check("crossover", None if crossover == np.inf else crossover)
     saved = None if edits is None else existing_edits(edits)
     if saved is not None:
-        picks = saved.picks(amending=picks)
+        waves, picks = saved.mark_poor(waves), saved.picks(amending=picks)
     distance = slant_distance(waves)
     if picks is None and not np.isfinite(distance).any():
         raise ValueError(
@@ -59,7 +74,9 @@ def phase_windows(
         )
     far = distance >= crossover
     speeds = _checked(velocities)
-    picked, expected = _onsets(waves, picks, distance, far, speeds)
+    doubt = first_doubt(without_poor_mark(waves), PREDICTED_TIME)
+    unsure = doubt != ""
+    picked, expected = _onsets(waves, picks, distance, unsure, far, speeds)
     spans = _direct_windows(distance, picked, expected, speeds, min_duration)
     basis = {name: np.where(np.isnan(time), "velocity", "pick") for name, time in picked.items()}
     for name, mantle, crust in (("P", "Pn", "Pg"), ("S", "Sn", "Lg")):
@@ -68,8 +85,7 @@ def phase_windows(
         basis[name] = np.where(use_mantle, basis[mantle], basis[crust])
     spans["Sg"], basis["Sg"] = spans["Lg"], basis["Lg"]
 
-    first = np.where(basis["P"] == "pick", np.fmin(picked["Pn"], picked["Pg"]), np.nan)
-    quiet = np.where(np.isnan(first), np.fmin(distance / _FASTEST_P, picked["Pg"]), first)
+    quiet = _quiet_until(waves, picked, basis["P"] == "pick", unsure, speeds["Pg"][0])
     spans["noise"] = (quiet - _NOISE_GAP)[:, None] + np.array([-noise_duration, 0])
     basis["noise"] = basis["P"]
     coda = np.fmax(record_column(waves, "distance", np.nan) / CODA_VELOCITY, spans["Lg"][:, 1])
@@ -78,12 +94,15 @@ def phase_windows(
     basis["coda"] = np.where(np.isnan(edited[:, 0]), "velocity", "pick")
 
     start, end = np.stack([spans[name] for name in phases], axis=1).transpose(2, 0, 1)
-    dims, exists = ("record", "phase"), end > start
+    bases = np.column_stack([basis[name] for name in phases])
+    refused = unsure[:, None] & (bases == "velocity")
+    dims, exists = ("record", "phase"), (end > start) & ~refused
+    bases = np.select([refused, exists], [doubt.astype(str)[:, None], bases], "none")
     return xr.Dataset(
         {
             "start": (dims, np.where(exists, start, np.nan), {"units": "s"}),
             "end": (dims, np.where(exists, end, np.nan), {"units": "s"}),
-            "basis": (dims, np.where(exists, np.column_stack([basis[p] for p in phases]), "none")),
+            "basis": (dims, bases),
         },
         coords=record_coords(waves) | {"phase": phases},
     )
@@ -99,13 +118,33 @@ def _checked(
                 f"velocities maps {', '.join(GROUP_VELOCITIES)} to (fastest, slowest) in km/s; "
                 f"got {name!r}: {pair}."
             )
+        WAVE_SPEED.check(f"velocities[{name!r}]", pair)
     return GROUP_VELOCITIES | given
+
+
+def _quiet_until(
+    waves: xr.DataArray,
+    picked: Mapping[str, np.ndarray],
+    follows_pick: np.ndarray,
+    unsure: np.ndarray,
+    pg_velocity: float,
+) -> np.ndarray:
+    """When each record's noise gives way to P. A weak Pn may come before the first pick."""
+    earliest_time, first = earliest_arrival(waves), np.fmin(picked["Pn"], picked["Pg"])
+    crustal = np.isnan(picked["Pn"])
+    latest = earliest_time + np.where(crustal, _LEAST_PN_DELAY, _PN_DELAY)
+    # With no origin time, only Pn's lead over Pg is known.
+    lead = np.where(crustal, np.fmax(slant_distance(waves) / pg_velocity - latest, 0), 0)
+    return np.where(
+        unsure, first - lead, np.fmin(first, np.where(follows_pick, latest, earliest_time))
+    )
 
 
 def _onsets(
     waves: xr.DataArray,
     picks: pd.DataFrame | None,
     distance: np.ndarray,
+    unsure: np.ndarray,
     far: np.ndarray,
     velocities: Mapping[str, tuple[float, float]],
 ) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray]]:
@@ -116,7 +155,8 @@ def _onsets(
         return np.full(far.size, np.nan) if times is None else earliest(times, labels)
 
     picked = {"Pn": pick("Pn"), "Pg": pick("Pg"), "Sn": pick("Sn"), "Lg": pick("Lg", "Sg")}
-    expected = {name: distance / fastest for name, (fastest, _) in velocities.items()}
+    sure_distance = np.where(unsure, np.nan, distance)
+    expected = {name: sure_distance / fastest for name, (fastest, _) in velocities.items()}
     for generic, mantle, crust in (("P", "Pn", "Pg"), ("S", "Sn", "Lg")):
         # A first arrival as late as the crustal phase is that phase, however far the station.
         by_mantle = far & ~(pick(generic) >= expected[crust])
@@ -126,6 +166,8 @@ def _onsets(
     # Close in, a small error in depth would put S inside the P window; P's own time does not.
     scaled = picked["Pg"] * velocities["Pg"][0] / velocities["Lg"][0]
     expected["Lg"] = np.where(~far & (scaled > 0), scaled, expected["Lg"])
+    s_less_p = distance * (1 / velocities["Lg"][0] - 1 / velocities["Pg"][0])
+    expected["Lg"] = np.where(unsure, picked["Pg"] + s_less_p, expected["Lg"])
     return picked, expected
 
 

@@ -6,10 +6,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from seisnb.data.doubts import UNSURE_GAIN, UNSURE_ORIENTATION, UNSURE_POSITION, first_doubt
 from seisnb.signal.arrivals import MAD_TO_SIGMA, earliest, travel_times
 from seisnb.signal.blocks import Columns, map_records, record_column, record_coords, with_all_dims
 from seisnb.signal.cuts import OK, CutRules, Cuts
 from seisnb.signal.onsets import Band, causal_band, pick_first_arrivals
+from seisnb.signal.ranges import FRACTION, SHORT_TIME, SNR
+from seisnb.signal.statuses import either
 
 _NOISE = (-5.5, -0.5)  # s from the pick
 _MEASURED = {
@@ -33,7 +36,8 @@ def measure_polarization(
     ``band`` holds the corners (Hz) of a causal filter. Per record, the result has
     ``apparent_back_azimuth`` (degrees clockwise from N), its ``deviation`` from the true one
     (-180 to 180), the apparent ``incidence`` (degrees from vertical), ``rectilinearity`` (1 for a
-    line, 0 for a sphere), the horizontals' ``snr``, and a ``status``.
+    line, 0 for a sphere), the horizontals' ``snr``, and a ``status``. A record of unsure
+    orientation is not "ok", but keeps its values, from which `estimate_misorientation` finds it.
     """
     whole = with_all_dims(waves)
     held = [str(name) for name in whole["component"].values]
@@ -41,6 +45,7 @@ def measure_polarization(
         raise ValueError(f"Polarisation needs the components Z, N and E; these are {held}.")
     if not 0 < duration < np.inf:
         raise ValueError(f"duration must be a positive number of seconds; got {duration}.")
+    SHORT_TIME._replace(high=300).check("duration", duration)
     times = travel_times(whole, pick_first_arrivals(whole) if picks is None else picks)
     onset = earliest(times, ("P", "Pn", "Pg", "Pb"))
     end = np.fmin(onset + duration, earliest(times, ("S", "Sn", "Sg", "Sb", "Lg")))
@@ -51,7 +56,8 @@ def measure_polarization(
         },
         coords={"phase": ["noise", "P"], "record": whole["record"].values},
     )
-    cuts = Cuts(whole, windows)
+    doubts = first_doubt(whole, (UNSURE_GAIN, UNSURE_POSITION))
+    cuts = Cuts(whole, windows, doubts[:, None])
     filtered = causal_band(whole.sel(component=["Z", "N", "E"]), band)
     found = map_records(partial(_measure, cuts.rules), filtered, cuts.columns, "Polarisation")
     result = xr.Dataset(
@@ -61,7 +67,9 @@ def measure_polarization(
     )
     deviation = found["apparent_back_azimuth"] - record_column(whole, "back_azimuth", np.nan)
     result["deviation"] = ("record", _wrapped(deviation), {"units": "degree"})
-    result["status"] = ("record", np.where(np.isnan(onset), "no pick", found["status"]))
+    status = either(doubts, np.where(np.isnan(onset), "no pick", found["status"]))
+    turned = either(first_doubt(whole, [UNSURE_ORIENTATION]), OK)
+    result["status"] = ("record", np.where(status == OK, turned, status))
     return result if "record" in waves.dims else result.squeeze("record")
 
 
@@ -105,6 +113,10 @@ def estimate_misorientation(
     degrees, suspect a reversed vertical. Over a narrow span of azimuths, a turned sensor cannot
     be told from a bent ray or a mislocated source.
     """
+    SNR.check("min_snr", min_snr)
+    FRACTION.check("min_rectilinearity", min_rectilinearity)
+    if not max_error > 0:
+        raise ValueError(f"max_error must be positive, in degrees; got {max_error}.")
     names = ["station", "back_azimuth", "deviation", "snr", "rectilinearity"]
     if missing := [name for name in names if name not in polarization.variables]:
         raise ValueError(f"The polarisations lack {missing}. Measure them on located records.")

@@ -3,12 +3,16 @@
 import numpy as np
 import xarray as xr
 
+from seisnb.data.doubts import UNSURE_ORIENTATION, UNSURE_POSITION, with_doubt
+from seisnb.data.edits_records import has_doubt
+
 
 def rotate_to_radial(waves: xr.DataArray) -> xr.DataArray:
     """Turn N and E into R and T by each record's ``back_azimuth``. Lazy input stays lazy.
 
     R points away from the source, and T is 90° clockwise from it, seen from above. Both are NaN
-    wherever either horizontal is, or the back azimuth is unknown.
+    wherever either horizontal is, or the back azimuth is unknown. An unsure position makes their
+    orientation unsure.
     """
     names = np.atleast_1d(waves["component"].values).tolist()
     if not {"N", "E"} <= set(names):
@@ -17,6 +21,8 @@ def rotate_to_radial(waves: xr.DataArray) -> xr.DataArray:
         raise ValueError(
             "These waveforms have no back_azimuth. Open them with stations and events."
         )
+    if "record" in waves.dims and (unsure := has_doubt(waves, UNSURE_POSITION)).any():
+        waves = with_doubt(waves, unsure, UNSURE_ORIENTATION)
     angle = np.radians(waves["back_azimuth"].variable)
     cosine, sine = np.cos(angle).astype(np.float32), np.sin(angle).astype(np.float32)
     parts = {name: waves.variable.isel(component=n) for n, name in enumerate(names)}

@@ -9,10 +9,11 @@ from numpy.typing import ArrayLike
 from scipy import fft, signal, sparse
 
 from seisnb.signal.blocks import Columns, map_records
-from seisnb.signal.cuts import OK, CutRules, Cuts
+from seisnb.signal.cuts import OK, CutRules, Cuts, unless_uncalibrated
 from seisnb.signal.envelopes import Selection
 from seisnb.signal.filterbank import Bands
 from seisnb.signal.phases import TAPER
+from seisnb.signal.ranges import check_below_nyquist
 
 _DIMS = ("record", "component", "phase", "frequency")
 
@@ -32,10 +33,11 @@ def measure_spectra(
     the noise window's spectrum, scaled to each window's length, and ``snr`` their ratio.
     ``frequencies`` (Hz) default to 20 a decade from 0.1 Hz to 80% of the Nyquist frequency.
     ``component`` is as in `band_envelopes`. A frequency with less than a cycle in the window, or
-    beyond the record's Nyquist frequency, is NaN; so is a whole window, if ``status`` is not ok.
+    beyond the record's Nyquist frequency, is NaN; so is a whole window, if ``status`` gives a
+    reason. Records in counts, or whose calibration is in doubt, keep their values but are not "ok".
     """
     selection = Selection.of(waves, component)
-    cuts = Cuts(selection.waves, windows)
+    cuts = Cuts(selection.waves, windows, selection.doubts())
     bands = checked_frequencies(frequencies, bandwidth, cuts.rules.interval, 20)
     measure = partial(_measure, cuts.rules, selection.groups, bands.centres, bandwidth)
     found = map_records(measure, selection.waves, cuts.columns, "Spectra")
@@ -53,7 +55,7 @@ def measure_spectra(
             "amplitude": (_DIMS, amplitude, units),
             "noise": (_DIMS, noise, units),
             "snr": (_DIMS, snr, {"units": "1"}),
-            "status": (_DIMS[:-1], found["status"]),
+            "status": (_DIMS[:-1], unless_uncalibrated(found["status"], selection.waves)),
             **cuts.variables(),
         },
         coords=selection.coords(bands) | {"phase": cuts.phases},
@@ -70,7 +72,9 @@ def checked_frequencies(
         highest = np.log10(0.4 / interval)
         lowest = min(-1, np.floor(highest) - 1)
         frequencies = 10 ** (np.arange(lowest * per_decade, highest * per_decade) / per_decade)
-    return Bands.checked(frequencies, 1.0, 1.0)
+    bands = Bands.checked(frequencies, 1.0, 1.0)
+    check_below_nyquist(bands.centres, interval)
+    return bands
 
 
 def _measure(

@@ -8,7 +8,12 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from scipy import fft
 
+from seisnb.data.doubts import UNSURE_ORIENTATION, UNSURE_POSITION, first_doubt
+from seisnb.data.labels import per_record
 from seisnb.layered.sphere import unflattening
+from seisnb.signal.blocks import sample_interval
+from seisnb.signal.ranges import check_below_nyquist
+from seisnb.signal.statuses import CALIBRATION, IN_COUNTS, PREDICTED_TIME
 from seisnb.spreading.experiment import source_spectrum
 from seisnb.spreading.models import SOURCE_DEPTH, phase_named, predict_travel_time
 from seisnb.spreading.windows import ONSET_LENGTH, WINDOWS, fixed_window, velocity_window
@@ -35,7 +40,10 @@ def measure_head_wave(
 
     The windows follow the phase's time in `basic_model` with this ``gradient``, and the short one
     starts at the first motion. For noisy records, give each one's pick as ``onset`` (s after
-    origin), and all three follow that.
+    origin), and all three follow that. A DataArray of picks is matched to the records by label.
+
+    A record whose calibration, position or orientation is in doubt is NaN, as is one without an
+    ``onset`` whose time after origin is. Amplitudes in counts are kept, with that ``reason``.
     """
     return _measure(waves, frequencies, phase, gradient, onset, np.ones_like)
 
@@ -85,14 +93,13 @@ def _measure(
         raise ValueError(f"frequencies must be positive, in Hz, not {frequencies!r}.")
     if "time" not in waves.dims or "distance" not in waves.coords:
         raise ValueError("The waveforms need a time dimension, and each record's distance in km.")
+    check_below_nyquist(bands, sample_interval(waves))
     distance, time = waves["distance"], waves["time"].values
     if onset is None:
         depth = waves.coords.get("event_depth", xr.DataArray(SOURCE_DEPTH)).fillna(SOURCE_DEPTH)
         arrival = predict_travel_time(distance, phase=phase, gradient=gradient, depth=depth)
-    elif np.shape(onset) in ((), distance.shape):
-        arrival = distance.copy(data=np.broadcast_to(np.array(onset, float), distance.shape))
     else:
-        raise ValueError(f"onset has {np.size(onset)} times for {distance.size} records.")
+        arrival = _onsets(waves, onset)
     offset = waves["time_offset"]
 
     def one(trace: np.ndarray, x: float, at: float, shift: float) -> tuple[Any, ...]:
@@ -123,6 +130,10 @@ def _measure(
     rate = np.fmin(waves.coords.get("sampling_rate", np.inf), 1 / (time[1] - time[0]))
     aliased = xr.DataArray(bands, dims="frequency") * _HALF_BAND > rate / 2
     units = waves.attrs.get("units", "1")
+    needs = (*CALIBRATION, UNSURE_POSITION, UNSURE_ORIENTATION)
+    doubt = first_doubt(waves, (*PREDICTED_TIME, *needs) if onset is None else needs).astype(str)
+    doubt = xr.DataArray(doubt, dims="record") if "record" in waves.dims else xr.DataArray(doubt[0])
+    amplitude, rms = amplitude.where(doubt == ""), rms.where(doubt == "")
     variables = {
         "amplitude": (amplitude.where(~aliased), f"{units} s"),
         "rms": (rms, units),
@@ -132,10 +143,24 @@ def _measure(
     result = xr.Dataset(
         {name: v.drop_attrs(deep=False).assign_attrs(units=u) for name, (v, u) in variables.items()}
     )
-    reason = xr.where(aliased, _ALIASED, xr.where(rms.isnull(), _GAP, ""))
+    reason = xr.where(
+        aliased, _ALIASED, xr.where(rms.isnull(), _GAP, IN_COUNTS * (units == "counts"))
+    )
+    reason = reason.where(doubt == "", doubt)
     result["reason"] = reason.transpose(*amplitude.dims)
     coords = {"window": list(WINDOWS), "frequency": ("frequency", bands, {"units": "Hz"})}
     return result.assign_coords(coords).assign_attrs(phase=phase, gradient=gradient)
+
+
+def _onsets(waves: xr.DataArray, onset: Any) -> xr.DataArray:
+    distance = waves["distance"]
+    if isinstance(onset, xr.DataArray) and onset.sizes.get("phase") == 1:
+        onset = onset.squeeze("phase")
+    if distance.ndim > 1:
+        return distance.copy(data=np.broadcast_to(np.array(onset, float), distance.shape))
+    if isinstance(onset, list | tuple) and len(onset) != distance.size:
+        raise ValueError(f"onset has {len(onset)} times for {distance.size} records.")
+    return distance.copy(data=per_record(waves, onset, "onset").reshape(distance.shape))
 
 
 def _first_motion(trace: np.ndarray, time: np.ndarray, fixed: np.ndarray) -> float:

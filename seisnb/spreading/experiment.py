@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from seisnb.earth import Ricker, Source, double_couple
+from seisnb.runtime.ranges import DISTANCE, Range
 from seisnb.spreading.models import CRUST_DENSITY, SOURCE_DEPTH, phase_named, predict_travel_time
 from seisnb.spreading.windows import fixed_window, velocity_window
 
@@ -18,6 +19,7 @@ def standard_source(phase: str, frequency: float) -> Source:
     """An explosion for Pn. For Sn, a vertical strike-slip fault, whose SH is strongest along x."""
     if not 0 < frequency < np.inf:
         raise ValueError(f"frequency must be positive, in Hz, not {frequency}.")
+    Range(0, 100, "Hz").check("frequency", frequency)
     wavelet = Ricker(_RICKER_SHARE * frequency, delay=1 / (_RICKER_SHARE * frequency))
     tensor = np.eye(3) if phase == "Pn" else double_couple(0, 90, 0)
     return Source(x=0, depth=SOURCE_DEPTH, moment_tensor=MOMENT * tensor, wavelet=wavelet)
@@ -39,6 +41,7 @@ def check_distances(distances: ArrayLike) -> np.ndarray:
             f"distances must increase from at least {NEAREST:g} km, where Pn and Sn come clear "
             f"of the crustal waves. They are {values}."
         )
+    DISTANCE.check("distances", values)
     return values
 
 

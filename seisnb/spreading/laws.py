@@ -7,6 +7,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from seisnb.data.labels import per_record
+from seisnb.runtime.ranges import DISTANCE
+from seisnb.signal.ranges import FREQUENCY, WAVE_SPEED
+from seisnb.signal.statuses import IN_COUNTS
+
 
 @dataclass(frozen=True)
 class SpreadingLaw:
@@ -25,6 +30,7 @@ class SpreadingLaw:
 
     def __call__(self, distance: Any, frequency: Any = 1.0) -> Any:
         """G (1/km). Arrays broadcast, DataArrays by their dimensions."""
+        _check_place(distance, frequency)
         rows = np.array(self.coefficients)
         if rows[0].any():
             _warn_outside("distance", distance, self.distances, "km")
@@ -36,6 +42,7 @@ class SpreadingLaw:
 
     def exponent(self, distance: Any = 1000.0, frequency: Any = 1.0) -> Any:
         """The n of the ``r ** -n`` that has the same slope there."""
+        _check_place(distance, frequency)
         f = np.log10(frequency)
         n1, n2, _ = (a * f**2 + b * f + c for a, b, c in self.coefficients)
         return n2 - 2 * n1 * np.log10(distance)
@@ -50,7 +57,16 @@ class SpreadingLaw:
         frequency = coords.get("frequency") if frequency is None else frequency
         if distance is None or frequency is None:
             raise ValueError("Give the amplitudes' distance (km) and frequency (Hz).")
+        if "record" in getattr(amplitude, "dims", ()) and getattr(distance, "dims", 0) == (
+            "record",
+        ):
+            distance = xr.DataArray(per_record(amplitude, distance, "distance"), dims="record")
         return amplitude / self(distance, frequency)
+
+
+def _check_place(distance: Any, frequency: Any) -> None:
+    DISTANCE.check("distance", distance, allow_nan=True)
+    FREQUENCY.check("frequency", frequency, allow_nan=True)
 
 
 def _warn_outside(name: str, values: Any, limits: tuple[float, float], unit: str) -> None:
@@ -104,8 +120,10 @@ def apparent_q(amplitude: xr.DataArray, law: SpreadingLaw, *, velocity: float = 
 
     At each frequency, a line ``c - pi f r / (Q velocity)`` is fitted to the logarithm of the
     corrected amplitudes, which must share one source. ``inverse_q`` has the standard error
-    ``inverse_q_error``, and is negative where amplitudes fall more slowly than the law.
+    ``inverse_q_error``, and is negative where amplitudes fall more slowly than the law. There
+    ``status`` is "negative q"; it is "in counts" for uncorrected amplitudes. Both keep the values.
     """
+    WAVE_SPEED.check("velocity", velocity)
     _check_curves(amplitude)
     corrected = law.correct(amplitude)
     y = np.log(corrected.where(corrected > 0))
@@ -124,6 +142,10 @@ def apparent_q(amplitude: xr.DataArray, law: SpreadingLaw, *, velocity: float = 
     variables = {
         name: v.drop_attrs(deep=False).assign_attrs(units="1") for name, v in found.items()
     }
+    sound = IN_COUNTS if str(amplitude.attrs.get("units")).startswith("counts") else "ok"
+    inverse = variables["inverse_q"]
+    status = np.select([inverse.isnull(), inverse < 0], ["too few distances", "negative q"], sound)
+    variables["status"] = inverse.copy(data=status).drop_attrs(deep=False)
     return xr.Dataset(variables, attrs={"velocity": velocity})
 
 
@@ -133,3 +155,4 @@ def _check_curves(curves: xr.DataArray) -> None:
             "Give a DataArray with distance (km) and frequency (Hz) among its coordinates, such as "
             'the result of compute_spreading, or the "amplitude" of measure_head_wave.'
         )
+    DISTANCE.check("distance", np.abs(curves["distance"].values), allow_nan=True)

@@ -9,11 +9,13 @@ from numpy.typing import ArrayLike
 
 from seisnb.earth import LayeredModel, flatten_earth, flattened_depth
 from seisnb.earth.flattening import EARTH_RADIUS
+from seisnb.runtime import ranges
 
 MOHO = 40.0  # km
 SOURCE_DEPTH = 15.0
 CRUST_DENSITY, MANTLE_DENSITY = 2.7, 3.3
 _STEEPEST_GRADIENT = 0.01
+_LAYER = ranges.Range(0, 400, "km", (ranges.IN_METRES,))
 _MARGIN = 10.0  # km of medium behind the source and past the last receiver
 
 
@@ -58,6 +60,7 @@ def basic_model(
             f"bottom must lie below the Moho at {MOHO:g} km, and thickness must be positive; "
             f"they are {bottom} and {thickness}."
         )
+    _LAYER.check("thickness", thickness)
     count = int(np.ceil((bottom - MOHO) / thickness)) if gradient else 0
     top = np.linspace(MOHO, bottom, count + 1)
     middle = (top + np.append(top[1:], top[-1])) / 2
@@ -74,6 +77,8 @@ def basic_section(
 
     Its Moho lies at ``sn.earth.flattened_depth(40)``.
     """
+    ranges.DISTANCE.check("length", length)
+    _LAYER._replace(high=MOHO).check("spacing", spacing)
     model = basic_model(gradient=gradient, bottom=bottom, thickness=spacing / 4)
     flat = flatten_earth(model, bottom=bottom + spacing, thickness=spacing / 4)
     section = flat.to_grid(x=(-_MARGIN, length + _MARGIN), z=(0, bottom), spacing=spacing)
@@ -94,6 +99,8 @@ def predict_travel_time(
     depth: Any = SOURCE_DEPTH,
 ) -> Any:
     """When (s) Pn or Sn arrives in `basic_model`, from a source ``depth`` km down in its crust."""
+    ranges.DISTANCE.check("distance", distance, allow_nan=True)
+    ranges.SOURCE_DEPTH.check("depth", depth, allow_nan=True)
     speeds = phase_named(phase)
     speed, growth = flat_lid(speeds, gradient)
     crust = speeds.crust / (1 - MOHO / 2 / EARTH_RADIUS)
