@@ -51,8 +51,15 @@ def open_waveforms(source: Any, **options: Unpack[ArchiveOptions]) -> xr.DataArr
         wherever it is within 40 dB of its flat band, up to 0.9 of the Nyquist frequency.
     input_units
         The units of files that are corrected already, such as "nm/s".
+    orientation
+        "letters" takes Z, N, E, R and T at their word, and "headers" takes the stated angles. By
+        default each is checked against the other, and what stays in doubt is named.
+    accept
+        Doubts that you have checked, such as "unsure gain". They leave the coordinate ``doubts``,
+        so that methods measure those records.
     screen
-        False keeps clipped and dead samples, which otherwise become NaN.
+        False keeps samples that are clipped, dead, filled in or of an impossible size, which
+        otherwise become NaN.
     event, station, channel
         Names or patterns to select, such as "OX.*", "HH?" or "10.BH?".
     distance, magnitude
@@ -85,7 +92,7 @@ class Archive:
         self._plan, self._remarks, self.events = plan_archive(source, asked)
         plan = self._plan
         uncorrected = plan.options.output == "counts" != asked.output
-        self._doubts = doubts(self._remarks.counts(), uncorrected)
+        self._doubts = doubts(self._remarks.counts(), uncorrected, self._remarks.stations())
         shape = (plan.bounds.size - 1, len(plan.components), plan.count)
         values = lazy_records(partial(read_block, plan), shape)
         units = UNITS[str(plan.options.output)]
@@ -121,6 +128,17 @@ class Archive:
             for _, _, found in read_blocks(self._plan, records, "Checking"):
                 remarks += [remark for own in found for remark in own]
         return as_table(remarks)
+
+    def check(self, out: str | Path | None = None) -> pd.DataFrame:
+        """Look for faults in the files, the metadata and the samples themselves.
+
+        Returns one row for each doubt, with its ``cause``, ``station``, ``event``, ``detail`` and
+        ``cure``. If ``out`` names a folder, a page with a map and a picture of each doubt is
+        written there as ``index.html``.
+        """
+        from seisnb.checking import check_archive  # it measures and draws, so it imports this
+
+        return check_archive(self, out)
 
 
 def plan_archive(source: Any, options: Options) -> tuple[Plan, Remarks, pd.DataFrame]:

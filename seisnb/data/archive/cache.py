@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pooch
 
-_VERSION = 1
+_VERSION = 2
 
 
 def cache_folder() -> Path:

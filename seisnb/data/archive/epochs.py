@@ -3,7 +3,7 @@
 import glob
 import re
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -35,8 +35,7 @@ class Epoch(NamedTuple):
     azimuth: float = np.nan
     dip: float = np.nan
     source: str = ""
-    cause: str = "no response"
-    detail: str = "Its metadata have no response."
+    remarks: Sequence[tuple[str, str]] = (responses.NO_RESPONSE,)  # cause and detail
     response: Response | None = None
 
 
@@ -75,7 +74,9 @@ def inventory_epochs(
                     )
                     span = _span(channel.start_date, channel.end_date)
                     epoch = Epoch(name, *span, **numbers(channel, *place, "azimuth", "dip"))
-                    yield epoch._replace(source=source, cause=cause, detail=detail, response=gain)
+                    yield epoch._replace(
+                        source=source, remarks=[(cause, detail)] * bool(cause), response=gain
+                    )
 
 
 def _span(start: Any, end: Any) -> tuple[int, int]:
@@ -142,7 +143,7 @@ def _epoch(
     # DIP is left out: some writers measure it from the horizontal, and some from the vertical.
     place = map(number, ("LATITUDE", "LONGITUDE", "ELEVATION", "AZIMUTH"))
     epoch = Epoch(channel_name(*codes), *_span(*map(_time, times)), *place)  # type: ignore[arg-type]
-    return epoch._replace(source=path.name, cause="", detail="", response=response)
+    return epoch._replace(source=path.name, remarks=(), response=response)
 
 
 def _time(text: str | None) -> obspy.UTCDateTime | None:

@@ -8,6 +8,17 @@ SECOND = 1_000_000_000  # times are integer nanoseconds since 1970
 NO_TIME = np.iinfo(np.int64).min
 # Samples further apart than this belong to separate cuts, even within one file.
 LONGEST_GAP = 300 * SECOND
+_SPELT_OUT = {
+    spelling: letter
+    for letter, spellings in {
+        "Z": "UD U-D UP VERT VERTICAL",
+        "N": "NS N-S NORTH",
+        "E": "EW E-W EAST",
+        "R": "RAD RADIAL",
+        "T": "TAN TRANS TRANSV",
+    }.items()
+    for spelling in spellings.split()
+}
 
 
 class Header(NamedTuple):
@@ -18,7 +29,7 @@ class Header(NamedTuple):
     event: str = ""
     event_latitude: float = np.nan
     event_longitude: float = np.nan
-    event_depth: float = np.nan
+    event_depth: float = np.nan  # in km or m, which only the whole archive can tell
     magnitude: float = np.nan
     latitude: float = np.nan
     longitude: float = np.nan
@@ -27,6 +38,12 @@ class Header(NamedTuple):
     dip: float = np.nan
     units: str = ""  # empty for counts; UNKNOWN_UNITS for ground motion at an unknown scale
     timed: bool = True
+    back_azimuth: float = np.nan
+    arrival: int = NO_TIME  # of the first wave
+    scale: float = 1.0  # a factor that is stated, and that writers disagree on
+    gain: float = np.nan  # counts per m/s², in formats for strong motion
+    exported: bool = False  # seisnb wrote it, so its units, angles and origin are as stated
+    doubts: int = 0  # as bits
 
 
 UNKNOWN_UNITS = "?"
@@ -56,22 +73,32 @@ class Run(NamedTuple):
     start: int
     rate: float
     samples: np.ndarray
+    drift: np.ndarray | None = None  # by how many intervals a drifting clock has each sample late
 
     def time_of(self, index: float) -> int:
+        if self.drift is not None:
+            index += float(self.drift[min(int(index), self.drift.size - 1)])
         return self.start + round(index / self.rate * SECOND)
 
     def part(self, first: int, stop: int) -> "Run":
-        return Run(self.channel, self.time_of(first), self.rate, self.samples[first:stop])
+        drift = None if self.drift is None else self.drift[first:stop] - self.drift[first]
+        return Run(self.channel, self.time_of(first), self.rate, self.samples[first:stop], drift)
 
 
 def channel_name(network: str, station: str, location: str, code: str) -> str:
     """NET.STA.LOC.CHA, with every spelling of an empty location made the same."""
+    code = _SPELT_OUT.get(code.strip().upper(), code)
     parts = (network, station, "" if not location.strip(" -_") else location, code)
     return ".".join(part.strip(" \0").replace(".", "_") for part in parts)
 
 
 def station_name(channel: str) -> str:
     return channel.rsplit(".", 2)[0].removeprefix(".")
+
+
+def printable(text: str) -> str:
+    """A file's name with escapes for the bytes that are not UTF-8."""
+    return text.encode("utf-8", "surrogateescape").decode("utf-8", "backslashreplace")
 
 
 def last_sample(start: int, count: int, rate: float) -> int:

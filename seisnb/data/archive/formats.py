@@ -90,7 +90,7 @@ def _scan(path: str, size: int) -> Scan:
                 cut = f"The last {found[1]} bytes are not a whole record." if found[1] else ""
                 return Scan(Kind.MINISEED, found[0], cut and "truncated", cut)
         elif sac.byte_order(head):
-            extent, count, promised = sac.scan(head, size)
+            extent, count, promised = sac.scan(file, head, size)
             if count <= 0:
                 return Scan(Kind.OTHER, [], "empty file", "The file has no samples.")
             cut = f"It has {count} of {promised} samples." if count < promised else ""
@@ -160,7 +160,7 @@ def read_file(
 ) -> tuple[list[Run], list[tuple[str, int]]]:
     """A file's samples, or at least those within ``span``; and where any are corrupt."""
     if kind == Kind.SAC:
-        return [sac.read(Path(path).read_bytes())], []
+        return [sac.read(path, span)], []
     if kind == Kind.BHRC:
         return [run for run, _ in bhrc.read(Path(path).read_bytes())[0]], []
     if kind == Kind.MINISEED and (found := miniseed.read(Path(path).read_bytes(), span or _EVER)):

@@ -10,7 +10,7 @@ import numpy as np
 import obspy
 
 from seisnb.data.archive import cache, formats
-from seisnb.data.archive.extents import HEADER, Header, Run
+from seisnb.data.archive.extents import HEADER, Header, Run, printable
 from seisnb.data.archive.formats import Kind, Scan
 from seisnb.data.archive.listing import UNREADABLE, Listing, list_files
 from seisnb.runtime.progress import progress_bar
@@ -45,10 +45,10 @@ class Index:
     runs: list[list[Run]] | None = None  # the samples themselves, when the "files" are traces
 
     def name(self, file: int) -> str:
-        return os.fsdecode(self.files.names[file])
+        return printable(os.fsdecode(self.files.names[file]))
 
     def path(self, file: int) -> str:
-        return f"{self.files.root}{os.sep}{self.name(file)}"
+        return f"{self.files.root}{os.sep}{os.fsdecode(self.files.names[file])}"
 
     def paths(self, *kinds: Kind) -> list[Path]:
         return [Path(self.path(int(file))) for file in np.flatnonzero(np.isin(self.kinds, kinds))]
@@ -78,7 +78,7 @@ class Index:
                 number = numbers.setdefault(channel, len(numbers))
                 extents.append((file, number, row, start, end, rate))
             if scan.cause:
-                self.faults[file] = (scan.cause, scan.detail)
+                self.faults[file] = (scan.cause, printable(scan.detail))
         self.channels = list(numbers)
         into[0].append(np.array(extents, EXTENT))
         into[1].append(np.array(headers, HEADER))

@@ -62,7 +62,8 @@ class _Walk:
         self.root = root
         self.batches: list[list[np.ndarray]] = []
         self._columns: tuple[list[bytes], list[int], list[int]] = ([], [], [])
-        self._seen: set[tuple[int, int]] = set()
+        self._seen: dict[tuple[int, int], bytes] = {}
+        self._resolved: set[bytes] = set()
 
     def pack(self) -> None:
         if self._columns[0]:
@@ -83,9 +84,21 @@ class _Walk:
     def visit(self, name: bytes, status: os.stat_result) -> None:
         if not stat.S_ISDIR(status.st_mode):  # a pipe or a device has no size, and is never opened
             self._add(name, status.st_size * stat.S_ISREG(status.st_mode), status.st_mtime_ns)
-        elif (status.st_dev, status.st_ino) not in self._seen:  # a link may lead back here
-            self._seen.add((status.st_dev, status.st_ino))
+        elif self._is_new(name, status):
             self._enter(name)
+
+    def _is_new(self, folder: bytes, status: os.stat_result) -> bool:
+        """A link may lead back to a folder. On some network drives all have one inode number."""
+        key = (status.st_dev, status.st_ino)
+        if key not in self._seen:
+            self._seen[key] = folder
+            return True
+        root = os.fsencode(self.root + os.sep)
+        first, this = (os.path.realpath(root + name) for name in (self._seen[key], folder))
+        self._resolved.add(first)
+        new = this not in self._resolved
+        self._resolved.add(this)
+        return new
 
     def _enter(self, name: bytes) -> None:
         prefix = b"" if name == b"." else name + os.sep.encode()

@@ -6,16 +6,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from seisnb.data.archive.extents import LONGEST_GAP, NO_TIME, SECOND
+from seisnb.data.archive.extents import NO_TIME, SECOND
 from seisnb.data.archive.index import Index
-from seisnb.data.tables.bulletins import name_from_time
 
 CONTINUOUS = 2 * 3600 * SECOND  # a longer file is not a cut around one event
 _SAME_ORIGIN = 30 * SECOND  # between a header and a catalogue
-_SAME_HEADER = SECOND // 2
 # A cut that starts after the origin must start within this of the slowest waves.
 _LATEST, _SLOWEST, _UNKNOWN_DISTANCE = 300.0, 2.5, 4000.0  # s, km/s, km
-_HEADER_COLUMNS = ("event_latitude", "event_longitude", "event_depth", "magnitude")
 
 
 class Links(NamedTuple):
@@ -62,7 +59,7 @@ def link_catalogue(
     headers = index.extents["header"][late]
     stated = np.column_stack([index.headers[name][headers] for name in ("latitude", "longitude")])
     epicentres = events[["latitude", "longitude"]].to_numpy()[previous]
-    distance = _arc(np.where(np.isnan(place), stated, place), epicentres)
+    distance = arc(np.where(np.isnan(place), stated, place), epicentres)
     allowed = _LATEST + np.nan_to_num(distance, nan=_UNKNOWN_DISTANCE) / _SLOWEST
     reached = (start[late] - times[previous]) / SECOND <= allowed
 
@@ -74,7 +71,8 @@ def link_catalogue(
     )
 
 
-def _arc(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+def arc(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """The rough distance in km between rows of (latitude, longitude)."""
     (lat1, lon1), (lat2, lon2) = np.radians(first).T, np.radians(second).T
     cosine = np.sin(lat1) * np.sin(lat2) + np.cos(lat1) * np.cos(lat2) * np.cos(lon1 - lon2)
     return 6371 * np.arccos(cosine.clip(-1, 1))
@@ -103,52 +101,3 @@ def _own_by_name(
     for extent, found in named.items():
         if len(found) == 1:
             owner[extent] = found[0]
-
-
-def events_from_headers(index: Index) -> tuple[pd.DataFrame, Links, np.ndarray]:
-    """Events for an archive with no catalogue, and the extents whose origin time is a guess.
-
-    Files with the same origin in their headers are one event. So are files without one that
-    overlap or nearly meet in time, and their time counts from the earliest's zero.
-    """
-    extents, rows = index.extents, index.extents["header"]
-    origin, reference = index.headers["origin"][rows], index.headers["reference"][rows]
-    latitude, longitude = (index.headers[name][rows] for name in _HEADER_COLUMNS[:2])
-    names = index.headers["event"]
-    stated = (origin != NO_TIME) & (np.isfinite(latitude) | (names != "")[rows])
-    low = np.where(stated, origin, extents["start"])
-    high = np.where(stated, origin + _SAME_HEADER, extents["end"] + LONGEST_GAP)
-    keys = [stated, *(np.nan_to_num(np.round(x, 2), nan=999) for x in (latitude, longitude))]
-    keys.append(np.unique(names, return_inverse=True)[1][rows])
-    order = np.lexsort([low, *keys])
-    family = np.any([np.diff(key[order].astype(float), prepend=-999) != 0 for key in keys], axis=0)
-    reach = pd.Series(high[order]).groupby(family.cumsum()).cummax().to_numpy()
-    opens = family | (low[order] > np.roll(reach, 1))
-    zero = np.where(stated, origin, np.where(reference != NO_TIME, reference, extents["start"]))
-    times = np.minimum.reduceat(zero[order], np.flatnonzero(opens))
-    by_time = np.argsort(times, kind="stable")
-    event = np.empty(order.size, np.int32)
-    event[order] = np.argsort(by_time)[opens.cumsum() - 1]
-    headers = index.headers[rows[order[opens]]][by_time]
-    table = pd.DataFrame(
-        {"time": times[by_time].view("datetime64[ns]")}
-        | {name.removeprefix("event_"): headers[name] for name in _HEADER_COLUMNS}
-    )
-    table["longitude"] -= 360 * (table["longitude"] > 180)
-    table.index = pd.Index(_distinct(headers["event"].tolist(), table["time"]), name="event")
-    every = np.ones(order.size, bool)
-    links = Links(np.arange(order.size, dtype=np.int32), event, every, every)
-    return table, links, np.flatnonzero(~stated & np.isfinite(latitude))
-
-
-def _distinct(names: list[str], times: pd.Series) -> list[str]:
-    """Headers' names where they tell events apart, and otherwise origin times."""
-    shared = pd.Series(names).duplicated(keep=False)
-    chosen = pd.Series(
-        [
-            name if name and not again else name_from_time(time)
-            for name, again, time in zip(names, shared, times, strict=True)
-        ]
-    )
-    repeats = chosen.groupby(chosen).cumcount()
-    return [f"{name}-{n + 1}" if n else name for name, n in zip(chosen, repeats, strict=True)]

@@ -2,6 +2,7 @@
 
 import glob
 import json
+import math
 import os
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -63,6 +64,16 @@ class Metadata:
                 if not _agree(self.epochs[other], epoch, rate):
                     rows = meets & (found == other)
                     found[rows] = np.where(epoch.start > start[rows], CHANGES, CONFLICT)
+        return found
+
+    def find_oriented(self, channel: str, start: np.ndarray) -> np.ndarray:
+        """An epoch that states angles for each time, or NO_EPOCH."""
+        found = np.full(start.size, NO_EPOCH, np.int32)
+        for needed in (any, all):  # one with both angles wins
+            for number in self.candidates(channel):
+                epoch = self.epochs[number]
+                if needed(map(math.isfinite, (epoch.azimuth, epoch.dip))):
+                    found[(epoch.start <= start) & (start < epoch.end)] = number
         return found
 
     def coverage(self, channel: str) -> str:

@@ -6,8 +6,10 @@ from typing import Any, TypedDict
 
 import numpy as np
 
+from seisnb.data import doubts
 from seisnb.data.archive.correction import PreFilter
 from seisnb.data.archive.responses import parse_units
+from seisnb.runtime.ranges import DISTANCE
 
 ORDERS = {"displacement": 0, "velocity": 1, "acceleration": 2}
 UNITS = {"displacement": "m", "velocity": "m/s", "acceleration": "m/s**2", "counts": "counts"}
@@ -26,6 +28,8 @@ class ArchiveOptions(TypedDict, total=False):
     sampling_rate: float | None
     pre_filter: PreFilter | None
     input_units: str | None
+    orientation: str | None
+    accept: str | Sequence[str] | None
     screen: bool
     event: str | Sequence[str] | None
     station: str | Sequence[str] | None
@@ -45,6 +49,8 @@ class Options:
     sampling_rate: float | None = None
     pre_filter: PreFilter | None = None
     input_units: str | None = None
+    orientation: str | None = None
+    accept: tuple[str, ...] | None = None
     screen: bool = True
     event: tuple[str, ...] | None = None
     station: tuple[str, ...] | None = None
@@ -57,7 +63,10 @@ class Options:
     def checked(cls, options: ArchiveOptions) -> "Options":
         known = [field.name for field in fields(cls)]
         if unknown := sorted(set(options) - set(known)):
-            raise TypeError(f"There is no option {unknown[0]!r}; choose from {', '.join(known)}.")
+            raise TypeError(
+                f"There is no option {unknown[0]!r}; choose from {', '.join(known)}. An option "
+                "of a table goes to its reader, as in events=sn.read_events(path, day_first=True)."
+            )
         given: dict[str, Any] = {k: v for k, v in options.items() if v is not None}
         if given.get("output", "counts") not in UNITS:
             raise ValueError(f"output must be one of {', '.join(UNITS)}; got {given['output']!r}.")
@@ -65,6 +74,10 @@ class Options:
             raise ValueError(
                 "input_units must be units of ground motion, such as 'm/s', 'nm' or 'cm/s**2'; "
                 f"got {given['input_units']!r}."
+            )
+        if given.get("orientation", "letters") not in ("letters", "headers"):
+            raise ValueError(
+                f'orientation must be "letters" or "headers"; got {given["orientation"]!r}.'
             )
         if "sampling_rate" in given:
             rate = given["sampling_rate"] = float(given["sampling_rate"])
@@ -80,9 +93,13 @@ class Options:
             raise ValueError("pre_filter is part of removing a response; counts are not filtered.")
         for name in given.keys() & {"distance", "magnitude"}:
             given[name] = _range(name, given[name])
-        for name in given.keys() & {"event", "station", "channel"}:
+        for name in given.keys() & {"event", "station", "channel", "accept"}:
             names = np.atleast_1d(np.asarray(given[name], dtype=object))
             given[name] = tuple(map(str, names))
+        if unknown := sorted(set(given.get("accept", ())) - set(doubts.ALL)):
+            raise ValueError(f"accept takes any of {', '.join(doubts.ALL)}; got {unknown[0]!r}.")
+        if "distance" in given:
+            DISTANCE.check("distance", max(given["distance"][0], 0))
         return cls(**given)
 
 

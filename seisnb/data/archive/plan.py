@@ -5,19 +5,34 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from seisnb.data.archive import matching, selection, sensors
+from seisnb.data import doubts
+from seisnb.data.archive import matching, orientation, selection, sensors
 from seisnb.data.archive.extents import NO_TIME, SECOND, UNKNOWN_UNITS, station_name, time_text
 from seisnb.data.archive.formats import RESPONSE_KINDS, Kind
+from seisnb.data.archive.header_events import events_from_headers
 from seisnb.data.archive.index import Index
 from seisnb.data.archive.metadata import Metadata, load_metadata
 from seisnb.data.archive.options import Options
+from seisnb.data.archive.places import Places
 from seisnb.data.archive.report import KEPT, SET_ASIDE, Remark, Remarks, file_remarks, summary
 from seisnb.data.archive.responses import Response
 from seisnb.data.tables import read_events
 
 MAX_SAMPLES = 50_000_000  # in one component of one record
 CONTINUOUS_WINDOW = (-60.0, 600.0)
-_PLACE = ("latitude", "longitude", "elevation")
+_OF_EVENT = {
+    doubts.NO_ORIGIN: "Its header has no origin time, so time counts from the files' reference "
+    "time. Pass events.",
+    doubts.UNSURE_DEPTH: "Its depth (evdp) was read in metres, because those of other events in "
+    "the archive can only be. If it is in km, pass events.",
+}
+_EXPORTED = "The record had this doubt when it was exported."
+_IN_HEADER = {
+    doubts.NO_ORIGIN: "Its header's origin time is rounded to the minute, or was in doubt when it "
+    "was exported. Pass events.",
+    doubts.UNSURE_ORIENTATION: "It is from a borehole, where sensors turn, or was in doubt when it "
+    "was exported.",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,11 +73,12 @@ def make_plan(index: Index, options: Options) -> tuple[Plan, Remarks, pd.DataFra
     ]
     if options.output is None:
         stated = set(np.unique(index.headers["units"]).tolist()) - {"", UNKNOWN_UNITS}
+        stated |= {"gain"} if np.isfinite(index.headers["gain"]).any() else set()
         known = metadata.has_responses or stated or options.input_units or options.pre_filter
         options = replace(options, output="velocity" if known else "counts")
-    positions = [metadata.position(channel) for channel in index.channels]
-    places, listed = (np.array(column) for column in zip(*positions, strict=True))
-    events, links = _events(index, options, places, remarks)
+    places = Places(index, metadata)
+    events, links, unsure = _events(index, options, places.latest)
+    places.events = events
     remarks.events = events.index.to_numpy(str)
     times = matching.origin_times(events)
     stations, station_of = np.unique([station_name(c) for c in index.channels], return_inverse=True)
@@ -73,13 +89,15 @@ def make_plan(index: Index, options: Options) -> tuple[Plan, Remarks, pd.DataFra
     chosen = selection.matching(events.index.tolist(), options.event, "event")
     pieces = _pieces(index, links, times, station_of, wanted, chosen, options, remarks)
     pieces, responses = sensors.describe(pieces, index, metadata, options, remarks)
+    if pieces.size:
+        pieces = orientation.orient(pieces, index, metadata, places, options, remarks)
     if not pieces.size:
         raise _nothing(remarks, "has no usable record")
     pieces = sensors.choose_sensors(pieces, index, remarks)
 
     starts = np.flatnonzero(np.diff(pieces["record"], prepend=-1))
     heads = pieces[starts]
-    records = _coordinates(heads, events, index, metadata, places, listed)
+    records = places.coordinates(heads)
     records["station"] = stations[station_of[heads["channel"]]]
     keep = selection.within(records, options)
     if not keep.all():
@@ -114,24 +132,27 @@ def make_plan(index: Index, options: Options) -> tuple[Plan, Remarks, pd.DataFra
         rate,
     )
     _remark_on_records(plan, metadata, remarks)
+    places.remark(pieces[starts], records, remarks)
+    records["doubts"] = doubts.without(_doubts(plan, unsure, remarks), options.accept or ())
     return plan, remarks, events
 
 
 def _nothing(remarks: Remarks, what: str) -> ValueError:
     first = next(iter(remarks), None)
     example = f" {first.file}: {first.detail}" if first else ""
-    return ValueError(f"{remarks.index.files.root} {what}. {summary(remarks.counts())}{example}")
+    return ValueError(
+        f"{remarks.index.files.root} {what}. {summary(remarks.counts(), remarks.stations())}{example}"
+    )
 
 
 def _events(
-    index: Index, options: Options, places: np.ndarray, remarks: Remarks
-) -> tuple[pd.DataFrame, matching.Links]:
+    index: Index, options: Options, places: np.ndarray
+) -> tuple[pd.DataFrame, matching.Links, dict[str, np.ndarray]]:
+    """The events, their files and, if they come from headers, which have each kind of doubt."""
     source = index.paths(Kind.QUAKEML) or None if options.events is None else options.events
     if source is None:
-        events, links, guessed = matching.events_from_headers(index)
-        detail = "Its header has no origin time, so time counts from the files' reference time."
-        remarks.add(guessed, links.event[guessed], KEPT, "no origin time", detail)
-        return events, links
+        events, links, no_origin, unsure_depth = events_from_headers(index)
+        return events, links, {doubts.NO_ORIGIN: no_origin, doubts.UNSURE_DEPTH: unsure_depth}
     events = read_events(source).sort_values("time", kind="stable")
     if events.empty:
         raise ValueError("The table of events is empty.")
@@ -146,7 +167,7 @@ def _events(
             f"No file records any event: the files run from {files}, and the events from "
             f"{origins}. Check that origin times are in UTC."
         )
-    return events, links
+    return events, links, {}
 
 
 def _window(
@@ -216,37 +237,6 @@ def _pieces(
     return pieces
 
 
-def _coordinates(
-    heads: np.ndarray,
-    events: pd.DataFrame,
-    index: Index,
-    metadata: Metadata,
-    places: np.ndarray,
-    listed: np.ndarray,
-) -> dict[str, np.ndarray]:
-    """Each record's coordinates, from its first piece."""
-    event, channel = heads["event"], heads["channel"]
-    sensor_names = np.array([name.split(".", 2)[2][:-1].lstrip(".") for name in index.channels])
-    records = {
-        "event": events.index.to_numpy(str)[event],
-        "sensor": sensor_names[channel],
-        "origin_time": events["time"].to_numpy("datetime64[ns]")[event],
-        "magnitude": events["magnitude"].to_numpy(float)[event],
-    }
-    for name in ("latitude", "longitude", "depth"):
-        records[f"event_{name}"] = events[name].to_numpy(float)[event]
-    header = index.extents["header"][heads["extent"]]
-    for column, name in enumerate(_PLACE):
-        by_epoch = np.array([*(getattr(epoch, name) for epoch in metadata.epochs), np.nan])
-        latest = places[channel, column]
-        value = np.where(listed[channel], latest, np.nan)
-        for fallback in (by_epoch[heads["epoch"].clip(-1)], latest, index.headers[name][header]):
-            value = np.where(np.isnan(value), fallback, value)
-        records[f"station_{name}"] = value
-    records["station_longitude"] -= 360 * (records["station_longitude"] > 180)
-    return records | selection.geometry(records)
-
-
 def _nominal(rates: np.ndarray) -> np.ndarray:
     """99.99996 Hz is a clock's report of 100 Hz."""
     values = np.unique(rates)
@@ -261,15 +251,32 @@ def _remark_on_records(plan: Plan, metadata: Metadata, remarks: Remarks) -> None
     def remark(rows: np.ndarray, cause: str, detail: str) -> None:
         remarks.add(pieces["extent"][rows], pieces["event"][rows], KEPT, cause, detail)
 
-    sensors.remark_on_responses(pieces, metadata, remarks)
+    sensors.remark_on_responses(pieces, index, metadata, remarks)
+    orientation.remark_on_angles(pieces, remarks)
     codes = np.unique([name[-1] for name in index.channels], return_inverse=True)[1]
     present = np.bitwise_or.reduceat((1 << codes % 63)[pieces["channel"]], starts)
     lacking = starts[np.bitwise_count(present) < len(plan.components)]
     remark(lacking, "missing component", "The record has fewer than three usable channels.")
-    unplaced = np.isnan(plan.records["station_latitude"]) & np.isfinite(
-        plan.records["event_latitude"]
-    )
-    remark(starts[unplaced], "no position", "The station's position is unknown: pass stations.")
     untimed = ~index.headers["timed"][index.extents["header"][pieces["extent"]]]
     detail = "The format has no start time. The first sample is put at the header's origin time."
     remark(np.flatnonzero(untimed), "no start time", detail)
+
+
+def _doubts(plan: Plan, of_events: dict[str, np.ndarray], remarks: Remarks) -> np.ndarray:
+    """Each record's doubts: those of its remarks, of its event and of its files' headers."""
+    pieces, starts = plan.pieces, plan.bounds[:-1]
+    bits = plan.index.headers["doubts"][plan.index.extents["header"][pieces["extent"]]]
+    if not of_events:  # a catalogue has replaced what the headers say of the event
+        bits &= ~(doubts.as_bits(doubts.NO_ORIGIN) | doubts.as_bits(doubts.UNSURE_DEPTH))
+    for doubt in doubts.ALL if bits.any() else ():
+        own = pieces[bits & doubts.as_bits(doubt) > 0]
+        remarks.add(own["extent"], own["event"], KEPT, doubt, _IN_HEADER.get(doubt, _EXPORTED))
+    for doubt, events in of_events.items():
+        rows = events[pieces["event"]]
+        bits[rows] |= doubts.as_bits(doubt)
+        # Files that know of no event are not expected to know its time.
+        placed = np.repeat(np.isfinite(plan.records["event_latitude"]), np.diff(plan.bounds))
+        own = pieces[rows & placed]
+        remarks.add(own["extent"], own["event"], KEPT, doubt, _OF_EVENT[doubt])
+    bits |= remarks.doubts(pieces["extent"], pieces["event"])
+    return doubts.as_texts(np.bitwise_or.reduceat(bits, starts))

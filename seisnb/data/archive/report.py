@@ -1,19 +1,34 @@
 """The table of everything that was set aside, or kept with a remark."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from seisnb.data.archive.extents import NO_TIME
+from seisnb.data import doubts as kinds
+from seisnb.data.archive.extents import NO_TIME, printable, station_name
 from seisnb.data.archive.index import Index
 
 SET_ASIDE, KEPT = "set aside", "kept"
 # Causes that a tidy archive has too. They are in the report, but raise no warning.
 ROUTINE = ("not waveforms", "other sensor", "not needed", "duplicate", "missing component")
+# The doubt that a record has, if one of its channels is kept with this cause.
+_DOUBT_OF = {
+    "no start time": kinds.NO_START,
+    "sensitivity only": kinds.SENSITIVITY_ONLY,
+    "sensitivity disagrees": kinds.UNSURE_GAIN,
+    "scale not applied": kinds.UNSURE_GAIN,
+    "sign disagrees": kinds.UNSURE_ORIENTATION,
+    "unsure orientation": kinds.UNSURE_ORIENTATION,
+    "unsure position": kinds.UNSURE_POSITION,
+    "unsure response": kinds.UNSURE_RESPONSE,
+}
+_MOST_NAMED = 8
+
+Stations = Mapping[tuple[str, str], set[str]]  # by action and cause
 
 
 class ArchiveWarning(UserWarning):
@@ -57,6 +72,27 @@ class Remarks:
             counts[action, cause] += extents.size
         return counts
 
+    def stations(self) -> Stations:
+        named = stations_of(self.single)
+        for extents, _, action, cause, _ in self.groups:
+            if cause not in ROUTINE:
+                channels = np.unique(self.index.extents["channel"][extents]).tolist()
+                own = named.setdefault((action, cause), set())
+                own.update(station_name(self.index.channels[n]) for n in channels)
+        return named
+
+    def doubts(self, extents: np.ndarray, events: np.ndarray) -> np.ndarray:
+        """The doubts, as bits, that the remarks raise on each pair of an extent and an event."""
+        remarked: dict[str, list[np.ndarray]] = {}
+        count = np.int64(self.events.size)
+        for own, own_events, action, cause, _ in self.groups:
+            if action == KEPT and cause in _DOUBT_OF:
+                remarked.setdefault(_DOUBT_OF[cause], []).append(own * count + own_events)
+        bits = np.zeros(extents.size, np.int64)
+        for doubt, keys in remarked.items():
+            bits[np.isin(extents * count + events, np.concatenate(keys))] |= kinds.as_bits(doubt)
+        return bits
+
     def __iter__(self) -> Iterator[Remark]:
         for extents, events, action, cause, detail in self.groups:
             for row, extent in enumerate(self.index.extents[extents]):
@@ -78,30 +114,48 @@ def file_remarks(index: Index) -> Iterator[Remark]:
 
 
 def as_table(remarks: Iterable[Remark]) -> pd.DataFrame:
-    rows = sorted(set(remarks))
+    rows = [
+        row._replace(file=printable(row.file), detail=printable(row.detail))
+        for row in sorted(set(remarks))
+    ]
     table = pd.DataFrame(rows, columns=list(Remark._fields)).astype(str)
     table["time"] = np.array([row.time for row in rows], np.int64).view("datetime64[ns]")
     return table
 
 
-def summary(counts: Counter[tuple[str, str]]) -> str:
-    """Counts by cause of all but routine remarks; empty if there are none."""
+def stations_of(remarks: Iterable[Remark]) -> dict[tuple[str, str], set[str]]:
+    named: dict[tuple[str, str], set[str]] = {}
+    for remark in remarks:
+        named.setdefault((remark.action, remark.cause), set()).add(station_name(remark.channel))
+    return named
+
+
+def summary(counts: Counter[tuple[str, str]], stations: Stations) -> str:
+    """Counts and stations by cause of all but routine remarks; empty if there are none."""
+
+    def at(names: set[str]) -> str:
+        listed = sorted(names - {""})
+        more = f" and {len(listed) - _MOST_NAMED} more" * (len(listed) > _MOST_NAMED)
+        return f" at {', '.join(listed[:_MOST_NAMED])}{more}" if listed else ""
+
     sentences = []
     for action, label in ((SET_ASIDE, "Set aside"), (KEPT, "Kept with a remark")):
         causes = [
-            f"{cause} ({count})"
+            f"{cause} ({count}){at(stations.get((done, cause), set()))}"
             for (done, cause), count in counts.most_common()
             if done == action and cause not in ROUTINE
         ]
         if causes:
-            sentences.append(f"{label}: {', '.join(causes)}.")
+            sentences.append(f"{label}: {'; '.join(causes)}.")
     return " ".join(sentences)
 
 
-def doubts(counts: Counter[tuple[str, str]], uncorrected: bool) -> str:
+def doubts(
+    counts: Counter[tuple[str, str]], uncorrected: bool, stations: Stations | None = None
+) -> str:
     """What someone who opens an archive should be told; empty if all is well."""
-    text = summary(counts)
-    text += " Archive.report() lists them." if text else ""
+    text = summary(counts, stations or {})
+    text += " Archive.report() lists them, with their cures." if text else ""
     if uncorrected:
         text += (
             " There are no responses, so the samples are as the files have them. Pass responses "

@@ -15,6 +15,7 @@ _METRES = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "µm": 1e-6, "nm": 1e-9
 _PER_TIME = ("", "/s", r"/s(\*\*|\^)?2|/s/s|/s²")
 _NAMED_UNITS = {"gal": (2, 1e-2), "g": (2, 9.80665), "count": None, "counts": None}
 _DISAGREEMENT = 0.05
+NO_RESPONSE = ("no response", "Its metadata have no response.")
 
 
 def parse_units(text: str | None) -> tuple[int, float] | None:

@@ -1,4 +1,4 @@
-"""The response and orientation of each piece of a record, and the choice between sensors."""
+"""The epoch and response of each piece of a record, and the choice between sensors."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -21,14 +21,16 @@ PIECE = np.dtype(
         ("record", "i4"),
         ("channel", "i4"),
         ("epoch", "i4"),
+        ("oriented", "i4"),  # an epoch that has angles, which the one with the response may lack
         ("response", "i4"),  # -1 leaves the samples as they are
+        ("described", "?"),  # whether the response is the epoch's, and not the header's
         ("azimuth", "f4"),
         ("dip", "f4"),
+        ("finding", "u1"),  # on the angles
         ("start", "i8"),
         ("end", "i8"),
     ]
 )
-_BY_CODE = {"Z": (0.0, -90.0), "N": (0.0, 0.0), "E": (90.0, 0.0)}
 _ACCELEROMETERS = "NG"
 
 
@@ -40,7 +42,7 @@ class Described(NamedTuple):
 def describe(
     pieces: np.ndarray, index: Index, metadata: Metadata, options: Options, remarks: Remarks
 ) -> Described:
-    """Fill in each piece's epoch, angles and response; drop those that cannot have them."""
+    """Fill in each piece's epoch and response; drop those that cannot have them."""
     usable = np.ones(pieces.size, bool)
 
     def set_aside(rows: np.ndarray, cause: str, detail: str | Callable[[str, int], str]) -> None:
@@ -66,7 +68,12 @@ def describe(
             elif name:
                 detail = "Its header says that it is corrected already. Pass input_units."
                 set_aside(rows, "unknown units", detail)
+        gains = index.headers["gain"]
+        for gain in np.unique(gains[np.isfinite(gains)]).tolist():
+            pieces["response"][(gains[header] == gain) & (pieces["response"] < 0)] = len(responses)
+            responses.append(Response.flat(2, gain))
         raw = pieces["response"] < 0
+        pieces["described"] = raw
 
         def missing(channel: str, time: int) -> str:
             found = f"{channel} has no response at {time_text(time)}; {metadata.coverage(channel)}"
@@ -77,14 +84,11 @@ def describe(
         for number in np.flatnonzero(np.bincount(epoch[raw & usable])).tolist():
             known_epoch = metadata.epochs[number]
             if known_epoch.response is None:
-                set_aside(raw & (epoch == number), known_epoch.cause, known_epoch.detail)
+                set_aside(raw & (epoch == number), *known_epoch.remarks[0])
             else:
                 numbers[number] = len(responses)
                 responses.append(known_epoch.response)
         pieces["response"][raw] = numbers[epoch[raw].clip(-1)]
-    unknown, contrary = _orient(pieces, header, index, metadata)
-    set_aside(unknown, "no orientation", "Neither its code nor its metadata give its direction.")
-    set_aside(contrary, "no orientation", "Its code and its dip contradict each other.")
     return Described(pieces if usable.all() else pieces[usable], responses)
 
 
@@ -96,24 +100,7 @@ def _find_epochs(pieces: np.ndarray, index: Index, metadata: Metadata) -> None:
         channel, rate = channels[rows[0]], index.extents["rate"][pieces["extent"][rows[0]]]
         spans = pieces["start"][rows], pieces["end"][rows]
         pieces["epoch"][rows] = metadata.find(index.channels[channel], *spans, rate)
-
-
-def _orient(
-    pieces: np.ndarray, header: np.ndarray, index: Index, metadata: Metadata
-) -> tuple[np.ndarray, np.ndarray]:
-    """Angles from the metadata, else the header, else the code. Returns the two kinds of doubt."""
-    nominal = np.array([_BY_CODE.get(name[-1], (np.nan, np.nan)) for name in index.channels])
-    epoch, channel = pieces["epoch"].clip(-1), pieces["channel"]
-    for column, name in enumerate(("azimuth", "dip")):
-        angle = np.array([*(getattr(e, name) for e in metadata.epochs), np.nan], np.float32)[epoch]
-        for fallback, rows in ((index.headers[name], header), (nominal[:, column], channel)):
-            unset = np.isnan(angle)
-            angle[unset] = fallback[rows[unset]]
-        pieces[name] = angle
-    azimuth, dip = pieces["azimuth"], pieces["dip"]
-    dip[np.isnan(dip) & np.array([name[-1] in "12RT" for name in index.channels])[channel]] = 0
-    azimuth[np.abs(dip) == 90] = 0
-    return np.isnan(azimuth + dip), np.abs(np.abs(dip) - np.abs(nominal[:, 1])[channel]) > 45
+        pieces["oriented"][rows] = metadata.find_oriented(index.channels[channel], spans[0])
 
 
 def choose_sensors(pieces: np.ndarray, index: Index, remarks: Remarks) -> np.ndarray:
@@ -155,9 +142,21 @@ def choose_sensors(pieces: np.ndarray, index: Index, remarks: Remarks) -> np.nda
     return pieces[~lost]
 
 
-def remark_on_responses(pieces: np.ndarray, metadata: Metadata, remarks: Remarks) -> None:
-    epoch = np.where(pieces["response"] >= 0, pieces["epoch"], -1)
+def remark_on_responses(
+    pieces: np.ndarray, index: Index, metadata: Metadata, remarks: Remarks
+) -> None:
+    epoch = np.where(pieces["described"], pieces["epoch"], -1)
     for number, known in enumerate(metadata.epochs):
-        if known.cause and known.response:
+        if known.remarks and known.response:
             rows = pieces[epoch == number]
-            remarks.add(rows["extent"], rows["event"], KEPT, known.cause, known.detail)
+            for cause, detail in known.remarks:
+                remarks.add(rows["extent"], rows["event"], KEPT, cause, detail)
+    scale = index.headers["scale"][index.extents["header"][pieces["extent"]]]
+    unused = (scale != 1) & (pieces["response"] >= 0) & ~pieces["described"]
+    for value in np.unique(scale[unused]).tolist():
+        rows = pieces[unused & (scale == value)]
+        detail = (
+            f"Its header has a scale factor of {value:g} (SAC's SCALE), which was not applied. If "
+            'the samples are in the given units as they stand, pass accept="unsure gain".'
+        )
+        remarks.add(rows["extent"], rows["event"], KEPT, "scale not applied", detail)
