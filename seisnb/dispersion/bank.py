@@ -93,14 +93,3 @@ class Bank:
         turn = np.exp(2j * np.pi * np.outer(time - self.spectrum.start, frequency))
         terms = self._filtered[filters] * turn
         return 1 / (terms @ frequency / terms.sum(axis=1)).real
-
-    def noise(self, first: float, last: float) -> np.ndarray:
-        """Each filter's rms envelope outside these times; NaN if the record has little there."""
-        outside = ((self.time < first) | (self.time > last)) & self.spectrum.clear_of_gaps(
-            self.time
-        )
-        if not outside.any():
-            return np.full(self.centres.size, np.nan)
-        # The median of a Rayleigh distribution, which other arrivals hardly move.
-        rms = np.median(self.envelope[:, outside], axis=1) / np.sqrt(np.log(2))
-        return np.where(outside.sum() * self.interval > 3 * self.resolution, rms, np.nan)

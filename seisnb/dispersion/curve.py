@@ -8,6 +8,7 @@ import numpy as np
 from seisnb.dispersion.bank import Bank, filter_periods, spectrum_of
 from seisnb.dispersion.guides import Guides
 from seisnb.dispersion.matching import matched
+from seisnb.dispersion.noise import noise_level, noise_limit
 from seisnb.dispersion.ridge import track_ridge
 from seisnb.runtime.blas import serial_blas
 
@@ -57,6 +58,7 @@ def measure_trace(
     distance: float,
     settings: Settings,
     guides: Guides,
+    noiseless: bool = False,
 ) -> Curve:
     """``start`` is the first sample's time after origin, and ``rate`` the native sampling rate."""
     if not 0 < distance < np.inf:
@@ -75,9 +77,14 @@ def measure_trace(
     if present.size < 2 or np.ptp(present) == 0:
         return unmeasured(settings, "no data")
 
-    spectrum = spectrum_of(trace, start + begin * interval, interval, centres)
+    start += begin * interval
+    spectrum = spectrum_of(trace, start, interval, centres)
     alpha = settings.sharpness(distance)
-    noise = Bank(spectrum, centres, alpha).noise(min(distance / _FASTEST_P, first), last)
+    waves = min(distance / _FASTEST_P, first), last
+    noise = noise_level(trace, start, interval, waves, centres, alpha)
+    unknown = np.isnan(noise)
+    if unknown.any() and not noiseless:
+        noise[unknown] = noise_limit(Bank(spectrum, centres, alpha))[unknown]
     # Long-period filters would blur the P waves into the surface wave of a short path.
     fade = np.multiply(_FADE, min(first, distance / _FASTEST_S))
     spectrum = spectrum.faded_in(fade[0], fade[1], centres[-1])
@@ -98,6 +105,7 @@ def measure_trace(
         "too short": late < settings.min_wavelengths * periods,
         "no ridge": np.isnan(time),
         "gap": ~spectrum.clear_of_gaps(time, 2 * blur),
+        "noise unknown": (snr < settings.min_snr) & (np.interp(periods, centres, unknown) > 0),
         "noisy": snr < settings.min_snr,
     }
     status = np.select(list(reasons.values()), list(reasons), "ok").astype(STATUS)

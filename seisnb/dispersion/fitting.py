@@ -118,6 +118,12 @@ class Problem:
             x, residual, cost = x + step, tried, lower
         return x, float(cost)
 
+    def has_settled(self, x: np.ndarray, jacobian: np.ndarray) -> bool:
+        """Whether one more step would move the model by less than its own error."""
+        downhill = jacobian.T @ self.residual(x) - x
+        step = np.linalg.solve(jacobian.T @ jacobian + np.eye(x.size), downhill)
+        return bool(step @ downhill < x.size)
+
     def solve(self) -> tuple[np.ndarray, float]:
         starts = np.zeros((len(_TRIAL_MOHOS), self.blocks, self.each))
         starts[..., -1] = np.array(_TRIAL_MOHOS)[:, None]

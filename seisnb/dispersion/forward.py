@@ -5,8 +5,11 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from seisnb.earth import LayeredModel
+from seisnb.earth.ranges import IN_MILLISECONDS, SPEED
+from seisnb.runtime.ranges import Range
 
 WAVES = ("rayleigh", "love")
+_PERIOD = Range(0, 3300, "s", (IN_MILLISECONDS,))  # the Earth's gravest mode
 
 
 def check_wave(wave: str) -> str:
@@ -20,7 +23,14 @@ def check_periods(periods: ArrayLike) -> np.ndarray:
     usable = values.ndim == 1 and values.size and ((values > 0) & np.isfinite(values)).all()
     if not usable or np.unique(values).size < values.size:
         raise ValueError(f"periods must be different positive numbers of seconds, not {periods!r}.")
+    _PERIOD.check("periods", values)
     return values
+
+
+def check_velocities(name: str, velocities: tuple[float, float]) -> None:
+    SPEED.check(name, velocities)
+    if np.shape(velocities) != (2,) or velocities[0] == velocities[1]:
+        raise ValueError(f"{name} must be (slowest, fastest) in km/s, not {velocities}.")
 
 
 def mode_velocity(

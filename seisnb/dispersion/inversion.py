@@ -1,15 +1,18 @@
 """From dispersion curves to layered models of Vs and Moho depth."""
 
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from seisnb.data.doubts import POOR, first_doubt
 from seisnb.dispersion.fitting import Observed, Problem
-from seisnb.dispersion.forward import check_wave
+from seisnb.dispersion.forward import check_periods, check_wave
 from seisnb.dispersion.parameters import CONTINENT, Parameters
 from seisnb.earth import LayeredModel
+from seisnb.earth.ranges import SPEED
 from seisnb.runtime.blas import serial_blas
 from seisnb.runtime.progress import progress_bar
 
@@ -17,6 +20,8 @@ Curves = xr.Dataset | Sequence[xr.Dataset]
 
 _FEWEST_PICKS = 3
 _INTERVAL = (0.05, 0.95)
+_POOR_FIT = 3.0  # times the picks' errors
+_FASTEST_S, _DEEPEST_MOHO = 5.3, 100.0  # km/s and km
 _UNITS = {"top": "km", "moho": "km", "density": "g/cm3"}
 
 
@@ -40,6 +45,7 @@ def invert_group_velocity(
     Returns ``top``, ``vp``, ``vs`` and ``density`` by layer, ``moho`` and the crust's ``mean_vs``;
     90% intervals such as ``moho_interval``; the bootstrap, such as ``moho_samples``, over
     ``sample``; ``resolution``; and ``observed``, ``error`` and ``predicted`` over (curve, period).
+    ``status`` is "ok", or with a warning "unphysical model", "poor fit" or "not converged".
     """
     paths = single_curves(curves)
     parameters = Parameters(start, vs_spread, moho_spread)
@@ -65,6 +71,8 @@ def single_curves(curves: Curves) -> list[xr.Dataset]:
             )
         count = given.sizes.get("record")
         paths += [given] if count is None else [given.isel(record=n) for n in range(count)]
+    marked = [first_doubt(path, ())[0] == POOR for path in paths]
+    paths = [path for path, poor in zip(paths, marked, strict=True) if not poor]
     picks = [int(path["group_velocity"].count()) for path in paths]
     if sum(picks) < _FEWEST_PICKS:
         raise ValueError(
@@ -78,8 +86,11 @@ def _observed(path: xr.Dataset, shares: np.ndarray) -> Observed:
     kept = path["group_velocity"].notnull().values
     error = path["error"].broadcast_like(path["group_velocity"]).values[kept]
     periods, velocity = path["period"].values[kept], path["group_velocity"].values[kept]
-    if not ((error > 0) & (velocity > 0) & (velocity < 20)).all():
+    check_periods(np.unique(periods))
+    SPEED.check("group_velocity", velocity)
+    if not (error > 0).all():
         raise ValueError("Every pick needs a velocity and a positive error, both in km/s.")
+    SPEED._replace(low=0, high=5).check("error", error[np.isfinite(error)])
     wave = check_wave(path.attrs.get("wave", "rayleigh"))
     return Observed(
         wave, periods.astype(float), velocity, error, float(path.get("alpha", 25)), shares
@@ -126,7 +137,30 @@ def invert_blocks(
     if draws:
         coords |= {"quantile": list(_INTERVAL), "sample": np.arange(len(draws))}
     result = xr.Dataset(variables, coords).merge(_fit(problem, best))
-    return result.assign(error_scale=scale).assign_attrs(seed=seed)
+    status = _judge(result, parameters, scale, problem.has_settled(best, jacobian))
+    return result.assign(error_scale=scale, status=status).assign_attrs(seed=seed)
+
+
+def _judge(result: xr.Dataset, parameters: Parameters, scale: float, settled: bool) -> str:
+    moho = float(result["moho"].max())
+    vs = float(result["vs"].isel(layer=slice(parameters.mantle + 1)).max())
+    faults = {
+        "unphysical model": (
+            moho > _DEEPEST_MOHO or vs > _FASTEST_S,
+            f"the Moho is at {moho:.0f} km, and Vs down to it reaches {vs:.2f} km/s",
+        ),
+        "poor fit": (scale > _POOR_FIT, f"the model misses by {scale:.1f} times the picks' errors"),
+        "not converged": (not settled, "the steps stopped short of the least misfit"),
+    }
+    for status, (holds, reason) in faults.items():
+        if holds:
+            warnings.warn(
+                f'The inversion\'s status is "{status}": {reason}. Check the curves against their '
+                "images, invert one path at a time, or give a start that suits the path.",
+                stacklevel=5,
+            )
+            return status
+    return "ok"
 
 
 def _fit(problem: Problem, best: np.ndarray) -> xr.Dataset:

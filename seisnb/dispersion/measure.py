@@ -8,11 +8,20 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from seisnb.data import Edits
+from seisnb.data.doubts import (
+    LAPSE_TIME,
+    NO_ORIGIN,
+    UNSURE_ORIENTATION,
+    UNSURE_POSITION,
+    first_doubt,
+)
 from seisnb.data.edits import existing_edits
 from seisnb.data.edits_records import flags_of
 from seisnb.dispersion.curve import Curve, Settings, measure_trace, unmeasured
-from seisnb.dispersion.forward import check_periods, check_wave
+from seisnb.dispersion.forward import check_periods, check_velocities, check_wave
 from seisnb.dispersion.guides import Guides
+from seisnb.earth.ranges import NOT_NEGATIVE
+from seisnb.runtime.ranges import DISTANCE
 from seisnb.signal.blocks import (
     Columns,
     map_records,
@@ -25,6 +34,8 @@ from seisnb.signal.rotation import rotate_to_radial
 
 DEFAULT_PERIODS = tuple(np.geomspace(5, 50, 25).round(1).tolist())
 _UNITS = {"group_velocity": "km/s", "error": "km/s", "radial_velocity": "km/s", "snr": "1"}
+TRAVEL_DOUBTS = (*LAPSE_TIME, UNSURE_POSITION)  # a velocity is a distance over a time
+_MOST_WAVELENGTHS = 100  # that a surface wave above 1 Hz survives
 
 
 def measure_group_velocity(
@@ -64,10 +75,14 @@ def measure_group_velocity(
     Returns
     -------
     ``group_velocity``, its standard ``error``, ``radial_velocity``, ``snr`` and ``status`` over
-    (record, period). A velocity is NaN unless its status is "ok".
+    (record, period). A velocity is NaN unless its status is "ok". A record whose origin time,
+    clock, position or orientation is in doubt has that doubt as its status.
     """
     wave = check_wave(wave)
-    if not (np.shape(velocities) == (2,) and 0 < velocities[0] < velocities[1] < 20):
+    check_velocities("velocities", velocities)
+    NOT_NEGATIVE.check("min_snr", min_snr)
+    NOT_NEGATIVE.check("min_wavelengths", min_wavelengths)
+    if velocities[0] > velocities[1]:
         raise ValueError(f"velocities must be (slowest, fastest) in km/s, not {velocities}.")
     if alpha is not None and not 5 <= alpha <= 1000:
         raise ValueError(f"alpha must be from 5 to 1000, not {alpha}; 25 suits 500 km.")
@@ -76,6 +91,7 @@ def measure_group_velocity(
     settings = Settings(check_periods(periods), velocities, alpha, clean, min_snr, min_wavelengths)
     records = wave_components(waves, wave, radial=max_disagreement is not None)
     interval, columns = sample_interval(records), _columns(records, wave, edits)
+    _check_path_lengths(columns["distance"], settings)
 
     def block(samples: np.ndarray, given: Columns) -> Columns:
         rows = []
@@ -99,6 +115,17 @@ def measure_group_velocity(
         },
     ).assign_coords(alpha=("record", [settings.sharpness(d) for d in columns["distance"]]))
     return result if "record" in waves.dims else result.isel(record=0)
+
+
+def _check_path_lengths(distance: np.ndarray, settings: Settings) -> None:
+    DISTANCE.check("The records' distance", np.abs(distance), allow_nan=True)
+    nearest, longest = np.nanmin(distance), settings.periods.max()
+    if longest < 1 and nearest > _MOST_WAVELENGTHS * settings.velocities[1] * longest:
+        raise ValueError(
+            f"periods end at {longest:g} s, and no such surface wave travels {nearest:.0f} km. "
+            f"They look like frequencies: did you mean {1 / longest:.3g} to "
+            f"{1 / settings.periods.min():.3g} s?"
+        )
 
 
 def wave_components(waves: xr.DataArray, wave: str, *, radial: bool) -> xr.DataArray:
@@ -127,7 +154,12 @@ def wave_components(waves: xr.DataArray, wave: str, *, radial: bool) -> xr.DataA
 def _columns(records: xr.DataArray, wave: str, edits: Any) -> dict[str, np.ndarray]:
     saved = None if edits is None else existing_edits(edits)
     blank = np.full(records.sizes["record"], "")
+    fatal = (*TRAVEL_DOUBTS, UNSURE_ORIENTATION)
+    events = records["event"].values if "event" in records.coords else blank
     return {
+        "doubt": first_doubt(records, fatal),
+        "other_doubt": first_doubt(records, [doubt for doubt in fatal if doubt != NO_ORIGIN]),
+        "noiseless": np.broadcast_to(events, blank.shape).astype(str) == "simulated",
         "start": records["time"].values[0] + record_column(records, "time_offset", 0),
         "rate": record_column(records, "sampling_rate", np.nan),
         "distance": record_column(records, "distance", np.nan),
@@ -139,8 +171,20 @@ def _columns(records: xr.DataArray, wave: str, edits: Any) -> dict[str, np.ndarr
 def _curves(traces: np.ndarray, interval: float, own: Any, settings: Settings) -> list[Curve]:
     if own["quality"] == "poor":
         return [unmeasured(settings, "rejected")]
+    doubt = own["doubt"]
+    if doubt == NO_ORIGIN and _is_folded(traces[0], own["start"], interval):
+        doubt = own["other_doubt"]
+    if doubt:
+        return [unmeasured(settings, doubt)]
     place = (own["start"], interval, own["rate"], own["distance"])
-    return [measure_trace(trace, *place, settings, Guides.parse(own["guides"])) for trace in traces]
+    guides = Guides.parse(own["guides"])
+    return [measure_trace(trace, *place, settings, guides, own["noiseless"]) for trace in traces]
+
+
+def _is_folded(trace: np.ndarray, start: float, interval: float) -> bool:
+    """Whether this is a correlation with its two sides added, whose time 0 needs no origin."""
+    centred = abs(2 * start / interval + trace.size - 1) < 0.5
+    return centred and np.array_equal(trace, trace[::-1], equal_nan=True)
 
 
 def _compared(curves: list[Curve], tolerance: float | None) -> dict[str, np.ndarray]:
@@ -170,9 +214,8 @@ def period_velocity_image(
     records = wave_components(record, attrs["wave"], radial=False)
     own = {name: column[0] for name, column in _columns(records, attrs["wave"], edits).items()}
     settings = Settings(wanted, attrs["velocities"], float(curve["alpha"]), attrs["clean"], 0, 0)
-    bank = _curves(records.values[0], sample_interval(records), own | {"quality": ""}, settings)[
-        0
-    ].bank
+    own |= {"quality": "", "doubt": ""}
+    bank = _curves(records.values[0], sample_interval(records), own, settings)[0].bank
     periods = np.geomspace(wanted.min() / 1.1, wanted.max() * 1.1, 160)
     speeds = np.linspace(settings.velocities[0], settings.velocities[1], 240)
     image = np.full((speeds.size, periods.size), np.nan)

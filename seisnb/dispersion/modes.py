@@ -1,11 +1,19 @@
 """Parting a record's surface wave from the rest, and weighing one against the other."""
 
+import warnings
+
 import numpy as np
 import xarray as xr
 from scipy import fft, ndimage, signal
 
+from seisnb.data.doubts import first_doubt
+from seisnb.data.labels import matching_rows, record_labels
 from seisnb.dispersion.bank import filter_periods, spectrum_of
+from seisnb.dispersion.forward import check_periods, check_velocities
 from seisnb.dispersion.matching import matched
+from seisnb.dispersion.measure import TRAVEL_DOUBTS
+from seisnb.earth.ranges import IN_MILLISECONDS, SPEED
+from seisnb.runtime.ranges import Range
 from seisnb.signal.blocks import record_column, record_coords, sample_interval, with_all_dims
 from seisnb.signal.filters import bandpass
 
@@ -14,16 +22,18 @@ def isolate_mode(waves: xr.DataArray, group_velocity: xr.DataArray) -> xr.DataAr
     """The part of each record that travels at ``group_velocity``, by phase-matched filtering.
 
     That is measured or predicted, over period and perhaps record. What arrives within 1.5 periods
-    of it is kept, and nothing beyond 3. A record with fewer than two velocities becomes NaN.
+    of it is kept, and nothing beyond 3. A record with fewer than two velocities becomes NaN,
+    and so does one whose time or distance is in doubt. Curves go with records by their labels.
     """
     records = with_all_dims(waves)
     curves = group_velocity.sortby("period").transpose(..., "period")
-    count, periods = records.sizes["record"], curves["period"].values
-    if curves.sizes.get("record", count) != count:
-        raise ValueError(f"There are {count} records and {curves.sizes['record']} curves.")
+    periods = check_periods(curves["period"].values)
+    SPEED.check("group_velocity", curves.values, allow_nan=True)
+    if "record" in curves.dims:
+        curves = curves.isel(record=matching_rows(records, curves, "group_velocity"))
     interval, samples = sample_interval(records), records.values
     starts = records["time"].values[0] + record_column(records, "time_offset", 0)
-    arrivals = record_column(records, "distance", np.nan)[:, None] / curves.values
+    arrivals = _sure_distance(records)[:, None] / curves.values
     modes = np.full(samples.shape, np.nan, np.float32)
     for record, component in np.ndindex(samples.shape[:2]):
         known, trace = np.isfinite(arrivals[record]), samples[record, component]
@@ -35,6 +45,20 @@ def isolate_mode(waves: xr.DataArray, group_velocity: xr.DataArray) -> xr.DataAr
             modes[record, component] = whole[lead : lead + trace.size] + 0 * trace  # keeps gaps
     dropped = {dim: 0 for dim in records.dims if dim not in waves.dims}
     return waves.copy(data=records.copy(data=modes).isel(dropped).transpose(*waves.dims).values)
+
+
+def _sure_distance(records: xr.DataArray) -> np.ndarray:
+    """NaN, with a warning, where a doubt would misplace a window of group velocities."""
+    doubts = first_doubt(records, TRAVEL_DOUBTS)
+    if (unsure := doubts != "").any():
+        names = record_labels(records).get("station", np.arange(unsure.size))
+        pairs = zip(np.asarray(names)[unsure][:8], doubts[unsure], strict=False)
+        warnings.warn(
+            f"The result is NaN for {unsure.sum()} of {unsure.size} records: "
+            f"{', '.join(f'{name} ({doubt})' for name, doubt in pairs)}.",
+            stacklevel=3,
+        )
+    return np.where(unsure, np.nan, record_column(records, "distance", np.nan))
 
 
 def envelope_of(values: np.ndarray) -> np.ndarray:
@@ -70,6 +94,10 @@ def dominance_time(
     energy, averaged over ``smoothing`` seconds. NaN if it is outweighed even at its peak.
     """
     whole, part = _verticals(waves), _verticals(mode)
+    Range(0, 1000, "s", (IN_MILLISECONDS,)).check("smoothing", smoothing)
+    part = part.isel(record=matching_rows(whole, part, "mode"))
+    if part.shape != whole.shape or not np.allclose(_times(part), _times(whole)):
+        raise ValueError("mode is at other times than waves. Isolate it from these waves.")
     width = max(1, round(smoothing / sample_interval(whole)))
     own, rest = (
         ndimage.uniform_filter1d(np.nan_to_num(envelope_of(values)) ** 2, width)
@@ -93,10 +121,12 @@ def rayleigh_to_lg(
 ) -> xr.DataArray:
     """The ratio of the two waves' rms vertical amplitudes, each in its band (Hz) and window (km/s).
 
-    It is NaN where a window meets a gap or the record's end.
+    It is NaN where a window meets a gap or the record's end, or its time or distance is in doubt.
     """
+    check_velocities("rayleigh_velocities", rayleigh_velocities)
+    check_velocities("lg_velocities", lg_velocities)
     traces, levels = _verticals(waves), []
-    times, distance = _times(traces), record_column(traces, "distance", np.nan)[:, None]
+    times, distance = _times(traces), _sure_distance(traces)[:, None]
     for band, speeds in ((rayleigh_band, rayleigh_velocities), (lg_band, lg_velocities)):
         first, last = distance / max(speeds), distance / min(speeds)
         inside = (times >= first) & (times <= last)
@@ -123,6 +153,18 @@ def compare_envelopes(
     traces = [_verticals(waves) for waves in (observed, simulated)]
     if any(trace.sizes["record"] != 1 for trace in traces):
         raise ValueError("Envelopes are compared one record at a time. Select with .isel(record=).")
+    check_velocities("velocities", velocities)
+    check_periods(periods)
+    if doubt := first_doubt(traces[0], TRAVEL_DOUBTS)[0]:
+        raise ValueError(
+            f"The observed record cannot be compared: {doubt}. Mend that, or if it does not "
+            'matter, pass observed.drop_vars("doubts").'
+        )
+    if min(periods) <= 2 * (interval := max(map(sample_interval, traces))):
+        raise ValueError(
+            f"periods start at {min(periods):g} s, but samples lie {interval:g} s apart. They are "
+            "in seconds, not Hz."
+        )
     distance, step = record_column(traces[0], "distance", np.nan)[0], min(periods) / 20
     if not distance > 0:
         raise ValueError("The observed record needs a distance. Open it with events=, stations=.")
@@ -159,6 +201,7 @@ def to_point_source(waves: xr.DataArray, *, velocity: float = 3.1) -> xr.DataArr
 
     The far-field factor is ``sqrt(i w / (2 pi r c))``, for the phase ``velocity`` c (km/s).
     """
+    SPEED.check("velocity", velocity)
     count = waves.sizes["time"]
     samples = waves.transpose(..., "time")
     omega = 2 * np.pi * fft.rfftfreq(2 * count, sample_interval(waves))

@@ -5,7 +5,8 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from scipy.special import hankel2
 
-from seisnb.signal.blocks import record_column, with_all_dims
+from seisnb.earth.ranges import SPEED
+from seisnb.signal.blocks import record_column, sample_interval, with_all_dims
 
 _STEPS = 400  # frequencies through which the phase is followed
 
@@ -34,7 +35,19 @@ def spectral_ratio_q(
         )
     if not ((wanted > 0).all() and velocity > 0 and dimensions in (2, 3)):
         raise ValueError("frequencies and velocity must be positive, and dimensions 2 or 3.")
-    near, far = record_column(runs[1], "distance", np.nan)
+    SPEED.check("velocity", velocity)
+    if wanted.max() > (nyquist := 0.5 / max(map(sample_interval, runs))):
+        raise ValueError(
+            f"frequencies reach {wanted.max():g} Hz, and the records only {nyquist:g} Hz. They "
+            "are in Hz, not periods."
+        )
+    runs = [run.isel(record=record_column(run, "distance", np.nan).argsort()) for run in runs]
+    own, (near, far) = (record_column(run, "distance", np.nan) for run in runs)
+    if not near < far or (np.isfinite(own).all() and not np.allclose(own, (near, far))):
+        raise ValueError(
+            f"Both runs need the same two distances; they have {own.tolist()} and {near:g} and "
+            f"{far:g} km."
+        )
     frequency = np.union1d(wanted, np.geomspace(wanted.min(), wanted.max(), _STEPS))
     ratio = _transfer(runs[0], frequency) / _transfer(runs[1], frequency)
 

@@ -7,6 +7,8 @@ from numpy.typing import ArrayLike
 from seisnb.dispersion.inversion import Curves, invert_blocks, layered_model, single_curves
 from seisnb.dispersion.parameters import CONTINENT, Parameters
 from seisnb.earth import LayeredModel
+from seisnb.earth.ranges import NOT_NEGATIVE
+from seisnb.runtime.ranges import DISTANCE
 
 _SHORTEST_BLOCK = 0.1  # of its far end's distance
 
@@ -32,6 +34,8 @@ def invert_section(
     paths = single_curves(curves)
     if any("distance" not in path.coords for path in paths):
         raise ValueError("Every curve of a section needs its path's distance, in km.")
+    NOT_NEGATIVE.check("max_azimuth_spread", max_azimuth_spread)
+    DISTANCE.check("boundaries", boundaries)
     _check_in_line(paths, max_azimuth_spread)
     distances = np.array([float(path["distance"]) for path in paths])
     if boundaries is None:

@@ -11,6 +11,8 @@ from scipy.interpolate import CubicSpline
 from seisnb.data.waveforms import make_waveforms
 from seisnb.dispersion.forward import WAVES, layer_table, mode_velocity
 from seisnb.earth import LayeredModel
+from seisnb.earth.ranges import FRACTION, NOT_NEGATIVE, warn_outside
+from seisnb.runtime.ranges import DISTANCE
 
 _PERIODS = np.geomspace(2, 200, 90)
 _LEAD = 300  # s before the origin
@@ -35,6 +37,10 @@ def synthetic_surface_waves(
     distances = np.atleast_1d(np.array(distances, float))
     if next(iter(blocks), None) != 0:
         raise ValueError(f"The first block must start at 0 km; they start at {list(blocks)}.")
+    DISTANCE.check("distances", distances)
+    DISTANCE.check("The start of each block", list(blocks))
+    NOT_NEGATIVE.check("noise", noise)
+    warn_outside(FRACTION, "noise", noise)
     if not (distances.size and ((distances > 0) & (distances < 20040)).all()):
         raise ValueError(f"distances must be positive, in km, not {distances.tolist()}.")
     lengths = np.diff(np.minimum([*blocks, np.inf], distances[:, None]), axis=1)

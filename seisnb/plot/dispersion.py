@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 from matplotlib import ticker
 
+from seisnb.data.labels import matching_rows
 from seisnb.dispersion import predict_group_velocity
 from seisnb.dispersion.measure import period_velocity_image
 from seisnb.earth import LayeredModel
@@ -72,6 +73,8 @@ def dispersion_image(record: xr.DataArray, curve: xr.Dataset, *, ax: Any = None)
         raise ValueError(
             "An image shows one record. Select it, and its curve, with .isel(record=)."
         )
+    if all("station" in each.coords for each in (record, curve)):
+        matching_rows(record, curve, "curve")
     curve = curve.isel(record=0, missing_dims="ignore")
     image, ax = period_velocity_image(record, curve), axes_or_new(ax, (6.0, 4.2))
     ax.pcolormesh(image["period"], image["velocity"], image**2, cmap="Blues", vmin=0, vmax=1.5)

@@ -7,10 +7,12 @@ import numpy as np
 import xarray as xr
 
 from seisnb.plot.style import COLOURS, FAINT, INK, axes_or_new, literal, styled
+from seisnb.runtime.ranges import VELOCITY
 from seisnb.runtime.words import counted
 from seisnb.signal.blocks import record_column, with_all_dims
 
 _COLUMNS = 1500  # more than a figure has pixels across
+_MOVEOUT = VELOCITY._replace(low=0.001, high=200)  # core phases cross the surface this fast
 
 
 @styled
@@ -37,6 +39,9 @@ def record_section(
     """
     if reduction_velocity is not None and not reduction_velocity > 0:
         raise ValueError(f"reduction_velocity must be positive km/s, not {reduction_velocity}.")
+    if reduction_velocity != np.inf:
+        _MOVEOUT.check("reduction_velocity", reduction_velocity)
+    _MOVEOUT.check("velocities", velocities)
     traces = _one_component(waves, component)
     total = traces.sizes["record"]
     distance = record_column(traces, "distance", np.nan)
