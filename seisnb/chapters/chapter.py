@@ -2,12 +2,15 @@
 
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from seisnb.chapters.claims import Claims
+
+if TYPE_CHECKING:
+    from seisnb.chapters.results import Results
 
 SIZES = ("demo", "full")
 SIZE_VARIABLE = "SEISNB_SIZE"
@@ -38,6 +41,10 @@ class Chapter:
         self.size = check_size(size or os.environ.get(SIZE_VARIABLE) or "demo")
         self.claims = Claims()
         self._obstacles: dict[str, str] = {}
+        self._results: Results | None = None
+        self._current, self._paths = "", dict[str, Path]()
+        self._saved: dict[str, list[str]] = {}
+        self._needed_by: dict[str, set[str]] = {}
         self._work = Path(os.environ.get(WORK_VARIABLE) or Path.cwd()) / "work" / name / self.size
         use_style()
 
@@ -51,13 +58,28 @@ class Chapter:
         self._work.mkdir(parents=True, exist_ok=True)
         return self._work
 
+    def save_in(self, folder: str | os.PathLike[str], *, inputs: Any = None) -> None:
+        """Choose the folder for what steps `save`, and take the last run's results out of it.
+
+        Only files that a chapter wrote, and that nobody changed since, are deleted. Any other
+        that is in a step's way moves to ``earlier/``, unless it is among the paths in ``inputs``.
+        """
+        from seisnb.chapters.results import Results
+
+        self._results, self._saved = Results(folder, inputs), {}
+
     @contextmanager
-    def step(self, name: str) -> Iterator[None]:
+    def step(self, name: str, *, saves: Sequence[str] = ()) -> Iterator[None]:
         """A block that says what its input lacks, instead of stopping the notebook.
 
         Only refusals of input (ValueError and OSError) are caught. `steps` keeps the outcome.
+        ``saves`` names the files that it may `save`. Their old copies go when it starts, and so
+        do the results of the steps that needed it.
         """
-        self._obstacles[name] = "It did not finish."
+        self._withdraw(name)
+        self._current, self._paths, self._obstacles[name] = name, {}, "It did not finish."
+        if self._results:
+            self._paths = {file: self._results.make_room(file) for file in saves}
         try:
             yield
         except (ValueError, OSError) as error:
@@ -65,14 +87,50 @@ class Chapter:
             print(f"{name} was not done. {self._obstacles[name]}")
         else:
             self._obstacles[name] = ""
+        finally:
+            if self._results:
+                self._saved[name] = self._results.record(self._paths.values())
+            self._current, self._paths = "", {}
         if path := os.environ.get(STEPS_VARIABLE):
             Path(path).write_text(json.dumps(self.steps), encoding="utf-8")
+
+    def _withdraw(self, name: str) -> None:
+        if self._results:
+            self._results.withdraw(self._saved.pop(name, []))
+        for later in self._needed_by.pop(name, set()):
+            if self._saved.get(later):
+                self._obstacles[later] = f"Run it again, since {name!r} was."
+            self._withdraw(later)
 
     def needs(self, *names: str) -> None:
         """End the current `step` unless these steps are done."""
         for name in names:
+            if self._current:
+                self._needed_by.setdefault(name, set()).add(self._current)
             if self.steps.get(name) != "done":
                 raise ValueError(f"It needs the step {name!r}.")
+
+    def save(self, name: str, result: Any = None) -> Path:
+        """Write a table or a figure as one of the current `step`'s files, and return its path.
+
+        Without a ``result``, the path is for the caller to write to.
+        """
+        from seisnb.data import write_table
+
+        if name not in self._paths:
+            raise KeyError(f"To save {name}, call save_in, and list it in the step's saves=.")
+        path = self._paths[name]
+        path.parent.mkdir(parents=True, exist_ok=True)
+        if hasattr(result, "savefig"):
+            result.savefig(path, dpi=200)
+        elif result is not None:
+            write_table(result, path)
+        return path
+
+    @property
+    def saved(self) -> list[str]:
+        """The files that the steps have saved."""
+        return [file for files in self._saved.values() for file in files]
 
     @property
     def steps(self) -> dict[str, str]:

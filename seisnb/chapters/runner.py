@@ -51,7 +51,7 @@ def locate(chapter: str | os.PathLike[str]) -> Notebook:
         if text in (name, name.partition("-")[2]) or text.zfill(2) == name.partition("-")[0]
     ]
     for name in (text.removesuffix(".ipynb"), *names):
-        if (path := Path(os.path.expanduser(f"{name}.ipynb"))).is_file():
+        if (path := Path(f"{name}.ipynb")).is_file():
             return Notebook(path.parent.resolve() / path.name, own=True)
     if names:
         return Notebook(_bundled(names[0]), own=False)

@@ -11,6 +11,7 @@ import seisnb as sn
 from seisnb.chapters.runner import find
 
 GRSN = sn.catalog.folder("grsn")
+STATIONS, EVENTS = GRSN / "example_inventory.xml", GRSN / "example_events.xml"
 
 
 @pytest.fixture
@@ -34,9 +35,8 @@ def run(tmp_path, monkeypatch):
     return run
 
 
-def test_three_paths_give_every_table(run, tmp_path):
-    stations, events = GRSN / "example_inventory.xml", GRSN / "example_events.xml"
-    steps = run(ARCHIVE="my archive", STATIONS=stations, EVENTS=events)
+def test_three_paths_give_every_table_and_a_later_failure_leaves_none(run, tmp_path):
+    steps = run(ARCHIVE="my archive", STATIONS=STATIONS, EVENTS=EVENTS)
 
     assert {name for name, outcome in steps.items() if outcome != "done"} <= {"Relocation"}
     results = tmp_path / "results"
@@ -47,10 +47,32 @@ def test_three_paths_give_every_table(run, tmp_path):
     saved = pd.read_csv(results / "coda.csv")
     assert saved["gamma"].median() == pytest.approx(decay["gamma"].median().item())
     assert (results / "coda-summary.png").read_bytes().startswith(b"\x89PNG")
+    assert "ok" not in set(pd.read_csv(results / "kappa.csv")["status"])  # 20 Hz is too slow
+
+    (results / "mine.csv").write_text("mine")
+    run(ARCHIVE="my archvie")
+    assert [path.name for path in results.rglob("[!.]*.*")] == ["mine.csv"]
+
+
+def test_records_marked_poor_are_in_no_result(run, tmp_path):
+    results, events = tmp_path / "results", sn.read_events(EVENTS)
+    results.mkdir()
+    for event in events.index:
+        sn.data.Edits(results / "edits.sqlite").set_flag(event, "GR.BFO", "quality", "poor")
+    dates = events["time"].dt.strftime("%d/%m/%Y %H:%M:%S.%f")
+    events.assign(time=dates)[:2].to_csv("events.csv")
+
+    run(ARCHIVE="my archive", STATIONS=STATIONS, EVENTS="events.csv", OPTIONS={"day_first": True})
+
+    for name in ("picks", "spectra", "kappa", "coda"):
+        table = pd.read_csv(results / f"{name}.csv")
+        measured = table.dropna(subset=[c for c in ("kappa", "gamma") if c in table])
+        assert len(measured) and "GR.BFO" not in set(measured["station"])
+    assert "BFO" not in (results / "relocated.xml").read_text()
 
 
 def test_without_stations_it_picks_and_asks_for_them(run):
-    steps = run(ARCHIVE="my archive", EVENTS=GRSN / "example_events.xml")
+    steps = run(ARCHIVE="my archive", EVENTS=EVENTS)
     assert steps["Quality control"] == steps["Picking"] == "done"
     assert "Fill in STATIONS" in steps["Geometry"]
     assert "Geometry" in steps["Spectra"]
