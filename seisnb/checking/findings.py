@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -59,6 +60,17 @@ def listed(names: Iterable[str]) -> str:
     every = list(names)
     more = f" and {len(every) - _MOST_NAMED} more" if len(every) > _MOST_NAMED else ""
     return ", ".join(every[:_MOST_NAMED]) + more
+
+
+def named_by(records: pd.DataFrame, doubts: pd.DataFrame) -> pd.Series:
+    """Whether each record is one that some doubt holds for."""
+    named = pd.Series(False, records.index)
+    if len(doubts):
+        pairs = pd.MultiIndex.from_frame(doubts[["station", "event"]])
+        for station, event in product((records["station"], ""), (records["event"], "")):
+            keys = pd.DataFrame({"station": station, "event": event}, records.index)
+            named |= pd.MultiIndex.from_frame(keys).isin(pairs)
+    return named
 
 
 def as_table(doubts: Iterable[Doubt]) -> pd.DataFrame:

@@ -40,7 +40,7 @@ _IN_DETAIL = "Follow the detail; Archive.report() lists each file."
 
 def from_report(report: pd.DataFrame, waves: xr.DataArray) -> list[Doubt]:
     """One row for each cause at each station, and one for each routine cause."""
-    report = report.assign(station=_stations_of(report["channel"], waves))
+    report = report.assign(station=stations_of(report["channel"], waves))
     routine = report["cause"].isin(remarks.ROUTINE)
     found = [
         Doubt(str(cause), _described(rows), "None is needed.", kind=ROUTINE)
@@ -70,7 +70,7 @@ def from_records(waves: xr.DataArray, known: list[Doubt]) -> list[Doubt]:
     return found
 
 
-def _stations_of(channels: pd.Series, waves: xr.DataArray) -> pd.Series:
+def stations_of(channels: pd.Series, waves: xr.DataArray) -> pd.Series:
     """NET.STA of each channel, or STA where records are named without a network."""
     held = set(np.unique(waves["station"].values).tolist())
     names = {channel: ".".join(channel.split(".")[:2]) for channel in channels.unique()}
