@@ -56,7 +56,7 @@ def s_wave_spectra(
 
     The picks saved in ``edits`` amend ``picks``, and the records that it marks poor are left out.
     So are, with a warning, those whose calibration, place or orientation is in doubt, and those
-    whose time after origin is, unless S is picked.
+    whose time after origin is, unless Sg is picked. Within 150 km, a pick of S is one of Sg.
     """
     waves = with_all_dims(waves)
     if (units := waves.attrs.get("units")) not in _DERIVATIVES:

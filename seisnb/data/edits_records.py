@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from seisnb.data.doubts import NO_START, POOR, doubts_of
+from seisnb.data.doubts import NO_START, POOR, doubts_of, without
 
 if TYPE_CHECKING:
     from seisnb.data.edits import Edits
@@ -46,8 +46,7 @@ def without_poor_mark(waves: xr.DataArray, rows: np.ndarray | bool = True) -> xr
     if not (lifted := has_doubt(waves, POOR) & rows).any():
         return waves
     texts = doubts_of(waves)
-    rest = [text.replace(f"{POOR}; ", "").removesuffix(POOR).strip("; ") for text in texts]
-    return waves.assign_coords(doubts=("record", np.where(lifted, rest, texts)))
+    return waves.assign_coords(doubts=("record", np.where(lifted, without(texts, [POOR]), texts)))
 
 
 def windows_of(edits: "Edits", waves: xr.DataArray, name: str) -> np.ndarray:

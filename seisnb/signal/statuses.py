@@ -32,7 +32,8 @@ def warn_left_out(waves: xr.DataArray | xr.Dataset, reasons: np.ndarray) -> None
     stations = record_keys(waves)["station"].to_numpy()
     for reason in sorted(set(reasons) - {"", doubts.POOR}):
         names = sorted(set(stations[reasons == reason]))
-        cure = "Give them picks" if reason in doubts.LAPSE_TIME else "Mend their metadata"
+        timing = reason in doubts.LAPSE_TIME
+        cure = "Mend their metadata" + ", pick the phase on them (Sg, for S waves)," * timing
         warnings.warn(
             f'{np.sum(reasons == reason)} of {reasons.size} records are left out for "{reason}", '
             f"at {', '.join(names[:_MOST_NAMED])}{', ...' * (len(names) > _MOST_NAMED)}. {cure} "
