@@ -1,13 +1,17 @@
 """Waveforms to and from ObsPy streams."""
 
+import warnings
 from typing import Any, Unpack
 
 import numpy as np
 import obspy
 import xarray as xr
 
+from seisnb.data import doubts
+from seisnb.data.archive import sac as sac_format
 from seisnb.data.archive.extents import NO_TIME, SECOND, Header
 from seisnb.data.archive.options import UNITS, ArchiveOptions
+from seisnb.data.archive.report import ArchiveWarning
 from seisnb.data.archive.responses import parse_units
 from seisnb.data.opening import open_waveforms
 from seisnb.data.waveforms import DIMS
@@ -21,7 +25,31 @@ _SAC_FIELDS = {
     "stlo": "longitude",
     "stel": "elevation",
     "cmpaz": "azimuth",
+    "baz": "back_azimuth",
 }
+_CODES = ("network", "station", "location", "channel")
+_CODE_WIDTHS = {"MSEED": (2, 5, 2, 3), "SAC": (8, 8, 8, 8), "SACXY": (8, 8, 8, 8)}
+_CODE_WIDTHS["GSE2"] = (9, 5, 0, 3)
+
+
+class _Stream(obspy.Stream):
+    """A Stream that is not written in a format that would merge two of its channels."""
+
+    def write(self, filename: Any, format: str | None = None, **options: Any) -> Any:
+        name = (format or str(filename).rpartition(".")[2]).upper()
+        if widths := _CODE_WIDTHS.get(name):
+            written: dict[str, str] = {}
+            for trace in self:
+                codes = (trace.stats[code][:n] for code, n in zip(_CODES, widths, strict=True))
+                if written.setdefault(short := ".".join(codes), trace.id) != trace.id:
+                    raise ValueError(
+                        f"{name} would write both {written[short]} and {trace.id} as {short}. "
+                        f"Give the stations codes of up to {widths[1]} letters first."
+                    )
+            if cut := [f"{whole} as {short}" for short, whole in written.items() if whole != short]:
+                message = f"{name} has short codes, and writes {', '.join(cut[:3])}."
+                warnings.warn(message, ArchiveWarning, stacklevel=2)
+        return super().write(filename, format, **options)
 
 
 def from_obspy(stream: obspy.Stream, **options: Unpack[ArchiveOptions]) -> xr.DataArray:
@@ -44,8 +72,9 @@ def from_obspy(stream: obspy.Stream, **options: Unpack[ArchiveOptions]) -> xr.Da
 def to_obspy(waves: xr.DataArray) -> obspy.Stream:
     """One trace for each run of samples between gaps, in the waveforms' units.
 
-    The event, the station and the direction go in ``stats.sac``, so that SAC files keep them,
-    and the distance in metres in ``stats.distance``. Records with no origin time start in 1970.
+    The event, the station, the direction, the units and the doubts go in ``stats.sac``, so that
+    SAC files keep them, and the distance in metres in ``stats.distance``. miniSEED keeps none of
+    these. Records with no origin time start in 1970.
     """
     for dim in DIMS[:2]:
         waves = waves if dim in waves.dims else waves.expand_dims(dim)
@@ -57,7 +86,7 @@ def to_obspy(waves: xr.DataArray) -> obspy.Stream:
         for name, coordinate in waves.coords.items()
         if coordinate.dims in ((), ("record",))
     }
-    stream = obspy.Stream()
+    stream = _Stream()
     for number, rows in enumerate(waves.values):
         record: dict[Any, Any] = {name: column[number] for name, column in columns.items()}
         record.setdefault("station", f"R{record.get('record', number)}")
@@ -92,6 +121,9 @@ def _header(record: dict[str, Any], component: str, units: str) -> Header:
         azimuth=azimuth % 360,
         dip=-90.0 if component == "Z" else 0.0,
         units=units if parse_units(units) else "",
+        back_azimuth=back,
+        exported=True,
+        doubts=doubts.as_bits(str(record.get("doubts", ""))),
     )
 
 
@@ -104,6 +136,8 @@ def _stats(record: dict[str, Any], component: str, header: Header) -> dict[str, 
     sac = {key: value for key, value in fields.items() if np.isfinite(value)} | {
         "cmpinc": header.dip + 90,
         "kevnm": header.event.encode("ascii", "replace").decode() * (len(header.event) <= 16),
+        "kuser0": sac_format.EXPORTED,
+        "kuser2": str(header.doubts),
         "o": header.origin % 1_000_000 / SECOND,
         "nzyear": zero.year,
         "nzjday": zero.julday,
@@ -112,6 +146,8 @@ def _stats(record: dict[str, Any], component: str, header: Header) -> dict[str, 
         "nzsec": zero.second,
         "nzmsec": zero.microsecond // 1000,
     }
+    if units := parse_units(header.units):
+        sac |= {"idep": sac_format.GROUND_MOTION[units[0]], "kuser1": header.units}
     return {
         "network": network,
         "station": station,

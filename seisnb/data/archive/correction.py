@@ -107,7 +107,7 @@ def _inverse(
 ) -> np.ndarray:
     frequency = fft.rfftfreq(length, 1 / rate)[1:]
     s = 2j * np.pi * frequency
-    native, level = _flat_band(response, rate)
+    native, level, _ = response.flat_band(rate)
     gain = response.at(frequency) * s ** (response.order - native)
     relative = np.maximum(np.abs(gain) / level, 1e-30)
     if pre_filter:
@@ -121,18 +121,3 @@ def _inverse(
     inverse = np.zeros(frequency.size + 1, np.complex64)
     np.divide(weight * s ** (order - native), gain, out=inverse[1:], where=relative > 1e-30)
     return inverse
-
-
-def _flat_band(response: Response, rate: float) -> tuple[int, float]:
-    """The derivative to which the sensor is flat over the most octaves, and its gain there.
-
-    Judging a weak response in these units, not the output's, spares an accelerometer's long
-    periods and a seismometer's short ones.
-    """
-    if response.is_flat:
-        return response.order, abs(response.gain[0])
-    frequency = np.geomspace(1e-4 * rate, 0.4 * rate, 100)
-    known = np.interp(frequency, response.frequency, np.abs(response.gain))
-    gains = [known * (2 * np.pi * frequency) ** (response.order - native) for native in range(3)]
-    native = max((1, 2, 0), key=lambda n: np.count_nonzero(gains[n] > 0.7 * gains[n].max()))
-    return native, gains[native].max()

@@ -1,5 +1,7 @@
 """What the file formats have in common."""
 
+import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -83,6 +85,19 @@ class Run(NamedTuple):
     def part(self, first: int, stop: int) -> "Run":
         drift = None if self.drift is None else self.drift[first:stop] - self.drift[first]
         return Run(self.channel, self.time_of(first), self.rate, self.samples[first:stop], drift)
+
+
+def joined_extents(extents: Iterable[Extent]) -> list[Extent]:
+    """One for each stretch of a channel that has no long gap."""
+    joined: list[Extent] = []
+    for extent in sorted(extents, key=lambda e: (e.channel, round(math.log(e.rate), 3), e.start)):
+        last = joined[-1] if joined else None
+        alike = last and last.channel == extent.channel and abs(last.rate / extent.rate - 1) < 1e-4
+        if last and alike and extent.start < last.end + LONGEST_GAP:
+            joined[-1] = last._replace(end=max(extent.end, last.end))
+        else:
+            joined.append(extent)
+    return joined
 
 
 def channel_name(network: str, station: str, location: str, code: str) -> str:

@@ -1,38 +1,23 @@
 """Recognise a file by its content, list what it holds, and read its samples."""
 
 import re
-import threading
-import warnings
-from collections.abc import Iterable
 from enum import IntEnum
-from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numpy as np
-import obspy
-from obspy.core.util.base import ENTRY_POINTS
-from obspy.core.util.decorator import uncompress_file
-from obspy.core.util.misc import buffered_load_entry_point
-
-from seisnb.data.archive import bhrc, miniseed, sac
-from seisnb.data.archive.extents import (
-    LONGEST_GAP,
-    Extent,
-    Header,
-    Run,
-    channel_name,
-    last_sample,
-)
+from seisnb.data.archive import bhrc, miniseed_files, other_formats, packed, sac
+from seisnb.data.archive.extents import Extent, Header, Run
+from seisnb.data.archive.traces import stream_extents, stream_runs
 
 MAX_FILE_BYTES = 2_000_000_000
 _HEAD = 65536
-_EVER = (-(2**62), 2**62)
-_SCANNED_WHOLE = 200_000_000
-_SEED_RECORD = re.compile(rb"[\d \0]{6}[DRQM]")
 _POLES_ZEROS = re.compile(rb"^\s*(ZEROS|POLES)\s+\d+\s*$", re.MULTILINE | re.IGNORECASE)
-# libmseed reports through process-wide callbacks, so two threads in it can crash Python.
-_OBSPY = threading.Lock()
+_INVENTORY = re.compile(
+    rb"[<:]FDSNStationXML|\A\d{6}V|<seiscomp[^>]*>\s*<Inventory|<xseed|<(\w+:)?inventory\s+xmlns"
+)
+_UNKNOWN = ("not waveforms", "No reader knows this format.")
+
+Samples = tuple[list[Run], list[tuple[str, int]]]  # and the channel and time of corrupt ones
 
 
 class Kind(IntEnum):
@@ -45,6 +30,7 @@ class Kind(IntEnum):
     RESP = 6
     POLES_ZEROS = 7
     QUAKEML = 8
+    PACKED = 9
 
 
 RESPONSE_KINDS = (Kind.INVENTORY, Kind.RESP, Kind.POLES_ZEROS)
@@ -60,7 +46,7 @@ class Scan(NamedTuple):
 def metadata_kind(head: bytes) -> Kind:
     """The kind of response or event file that these bytes begin, if any."""
     text = head[:8192].replace(b"\0", b"")
-    if b"<FDSNStationXML" in text or b":FDSNStationXML" in text or re.match(rb"\d{6}V", text):
+    if _INVENTORY.search(text):
         return Kind.INVENTORY
     if re.search(rb"<(\w+:)?quakeml", text):
         return Kind.QUAKEML
@@ -78,15 +64,17 @@ def scan_file(path: str, size: int) -> Scan:
         return Scan(Kind.OTHER, [], "too large", detail)
     try:
         return _scan(path, size)
+    except packed.TooLargeError as error:
+        return Scan(Kind.OTHER, [], "too large", f"It is not read: {error}. Unpack and split it.")
     except Exception as error:  # ObsPy lets through whatever its parsers raise
         return Scan(Kind.OTHER, [], "unreadable", f"The file could not be read: {error}")
 
 
-def _scan(path: str, size: int) -> Scan:
+def _scan(path: str, size: int, unpack: bool = True) -> Scan:
     with open(path, "rb", buffering=0) as file:  # noqa: PTH123 (a Path costs as much as the scan)
         head = file.read(min(size, _HEAD))
-        if _SEED_RECORD.match(head) and size <= _SCANNED_WHOLE:
-            if found := miniseed.scan(head + file.read() if size > _HEAD else head):
+        if miniseed_files.begins(head):
+            if found := miniseed_files.scan(file, head, size):
                 cut = f"The last {found[1]} bytes are not a whole record." if found[1] else ""
                 return Scan(Kind.MINISEED, found[0], cut and "truncated", cut)
         elif sac.byte_order(head):
@@ -99,94 +87,59 @@ def _scan(path: str, size: int) -> Scan:
             components, faults = bhrc.read(head + file.read(bhrc.MAX_BYTES))
             extents = [_extent(run, header) for run, header in components]
             return Scan(Kind.BHRC, extents, "truncated" if faults else "", "; ".join(faults))
+        elif unpack and packed.is_packed(head):
+            return _scan_packed(Path(path))
     kind = metadata_kind(head)
     if kind and not re.match(rb"\d{6}V", head):  # a SEED volume may hold samples as well
         return Scan(kind, [])
     try:
-        stream, complaints = _headers_by_obspy(path)
+        stream, complaints = other_formats.read_headers(path)
     except Exception:
         if not kind:
             raise
         return Scan(kind, [])
     if extents := stream_extents(stream):
         return Scan(kind or Kind.OBSPY, extents, "damaged" if complaints else "", complaints)
-    if stream or _SEED_RECORD.match(head):
+    if stream or miniseed_files.begins(head):
         return Scan(kind, [], "empty file", "The file has no whole record of samples.")
-    return Scan(kind, [], *(() if kind else ("not waveforms", "No reader knows this format.")))
+    return Scan(kind, [], *(() if kind else _UNKNOWN))
+
+
+def _scan_member(path: Path) -> Scan:
+    try:
+        return _scan(str(path), path.stat().st_size, unpack=False)
+    except Exception as error:  # one bad file does not spoil its bundle
+        return Scan(Kind.OTHER, [], "damaged", f"A file within it could not be read: {error}")
+
+
+def _scan_packed(path: Path) -> Scan:
+    head = packed.head(path)
+    kind = metadata_kind(head)
+    if kind in RESPONSE_KINDS and not (packed.is_packed(head) or re.match(rb"\d{6}V", head)):
+        return Scan(kind, [])
+    with packed.members(path, MAX_FILE_BYTES) as members:
+        scans = [_scan_member(member) for member in members]
+    extents = [extent for scan in scans for extent in scan.extents]
+    faults = [scan[2:] for scan in scans if scan.cause and scan[2:] != _UNKNOWN]
+    fault = faults[0] if faults else () if extents else _UNKNOWN
+    return Scan(Kind.PACKED if extents else Kind.OTHER, extents, *fault)
 
 
 def _extent(run: Run, header: Header | None) -> Extent:
     return Extent(run.channel, run.start, run.time_of(run.samples.size - 1), run.rate, header)
 
 
-def _name(stats: Any) -> str:
-    return channel_name(stats.network, stats.station, stats.location, stats.channel)
-
-
-def trace_header(stats: Any) -> Header | None:
-    """The header of an ObsPy trace: its SAC fields, and what `to_obspy` adds."""
-    if "seisnb" in stats:
-        return Header(**stats.seisnb)
-    return sac.header_of(stats.sac) if "sac" in stats else None
-
-
-def stream_extents(stream: Iterable[obspy.Trace]) -> list[Extent]:
-    extents: list[Extent] = []
-    for stats in sorted((t.stats for t in stream), key=lambda s: (_name(s), s.starttime.ns)):
-        name, start, rate = _name(stats), stats.starttime.ns, float(stats.sampling_rate)
-        if not (stats.npts and rate > 0):
-            continue
-        end, last = last_sample(start, stats.npts, rate), extents[-1] if extents else None
-        if last and (last.channel, last.rate) == (name, rate) and start < last.end + LONGEST_GAP:
-            extents[-1] = last._replace(end=max(end, last.end))
-        else:
-            extents.append(Extent(name, start, end, rate, trace_header(stats)))
-    return extents
-
-
-def stream_runs(stream: Iterable[obspy.Trace]) -> list[Run]:
-    runs = []
-    for trace in stream:
-        samples, stats = trace.data, trace.stats
-        if samples.size and samples.dtype.kind in "iuf" and stats.sampling_rate > 0:
-            if np.ma.is_masked(samples):
-                samples = samples.astype(float).filled(np.nan)
-            runs.append(Run(_name(stats), stats.starttime.ns, stats.sampling_rate, samples))
-    return runs
-
-
-def read_file(
-    path: str, kind: int, span: tuple[int, int] | None
-) -> tuple[list[Run], list[tuple[str, int]]]:
-    """A file's samples, or at least those within ``span``; and where any are corrupt."""
+def read_file(path: str, kind: int, span: tuple[int, int] | None) -> Samples:
+    """A file's samples, or at least those within ``span``."""
     if kind == Kind.SAC:
         return [sac.read(path, span)], []
     if kind == Kind.BHRC:
         return [run for run, _ in bhrc.read(Path(path).read_bytes())[0]], []
-    if kind == Kind.MINISEED and (found := miniseed.read(Path(path).read_bytes(), span or _EVER)):
-        return found
-    with _OBSPY:
-        return stream_runs(_read_any(path)), []
-
-
-@cache
-def _plugin(name: str, function: str) -> Any:
-    package = ENTRY_POINTS["waveform"][name].dist.name
-    return buffered_load_entry_point(package, f"obspy.plugin.waveform.{name}", function)
-
-
-@uncompress_file
-def _read_any(path: str, **options: Any) -> obspy.Stream:
-    # Even asking whether a file is a pickle can run the code in it.
-    for name in ENTRY_POINTS["waveform"]:
-        if name != "PICKLE" and _plugin(name, "isFormat")(path):
-            return _plugin(name, "readFormat")(path, **options)
-    return obspy.Stream()
-
-
-def _headers_by_obspy(path: str) -> tuple[obspy.Stream, str]:
-    with _OBSPY, warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        stream = _read_any(path, headonly=True)
-    damage = [w for w in caught if w.category.__name__ == "InternalMSEEDWarning"]
-    return stream, str(damage[0].message) if damage else ""
+    if kind == Kind.MINISEED:
+        return miniseed_files.read(path, span)
+    if kind == Kind.PACKED:
+        with packed.members(Path(path), MAX_FILE_BYTES) as members:
+            scans = {str(member): _scan_member(member) for member in members}
+            parts = [read_file(name, s.kind, span) for name, s in scans.items() if s.extents]
+        return [run for part in parts for run in part[0]], [at for p in parts for at in p[1]]
+    return stream_runs(other_formats.read(path)), []

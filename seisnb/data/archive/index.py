@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import obspy
 
-from seisnb.data.archive import cache, formats
+from seisnb.data.archive import cache, formats, traces
 from seisnb.data.archive.extents import HEADER, Header, Run, printable
 from seisnb.data.archive.formats import Kind, Scan
 from seisnb.data.archive.listing import UNREADABLE, Listing, list_files
@@ -96,11 +96,11 @@ def index_stream(stream: obspy.Stream) -> Index:
     """An index in which each trace stands for a file."""
     names = np.array([f"trace {number}".encode() for number in range(len(stream))])
     zeros = np.zeros(len(stream), np.int64)
-    runs = [formats.stream_runs([trace.copy()]) for trace in stream]
+    runs = [traces.stream_runs([trace.copy()]) for trace in stream]
     index = Index(Listing("The stream", names, zeros, zeros), zeros.astype(np.int8), runs=runs)
     empty = Scan(Kind.OTHER, [], "empty file", "The trace has no samples.")
     scans = [
-        Scan(Kind.OBSPY, formats.stream_extents([trace])) if found else empty
+        Scan(Kind.OBSPY, traces.stream_extents([trace])) if found else empty
         for trace, found in zip(stream, runs, strict=True)
     ]
     parts: tuple[list, list] = ([], [])

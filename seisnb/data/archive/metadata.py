@@ -4,6 +4,7 @@ import glob
 import json
 import math
 import os
+import warnings
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -14,10 +15,12 @@ import numpy as np
 import obspy
 import pandas as pd
 
-from seisnb.data.archive import cache
-from seisnb.data.archive.epochs import ALWAYS, Epoch, inventory_epochs, read_epochs
+from seisnb.data.archive import cache, packed
+from seisnb.data.archive.channel_tables import table_epochs
+from seisnb.data.archive.epochs import ALWAYS, Epoch
 from seisnb.data.archive.extents import station_name, time_text
 from seisnb.data.archive.formats import RESPONSE_KINDS, Kind, metadata_kind
+from seisnb.data.archive.inventories import inventory_epochs, read_epochs
 from seisnb.data.archive.responses import Response
 from seisnb.data.tables import read_stations
 
@@ -119,7 +122,7 @@ def _agree(first: Epoch, second: Epoch, rate: float) -> bool:
         return False
     if first.response is None or second.response is None:
         return True
-    if second.response.is_flat and not first.response.is_flat:
+    if second.response.is_flat != first.response.is_flat:
         return True
     return first.response.agrees_with(second.response, rate)
 
@@ -159,13 +162,25 @@ def load_metadata(given: Sequence[Any], found: Sequence[Path], channels: Sequenc
         cache.save(saved, _flatten(read, faults, key))
     if named and not inventories and len(faults) == len(files):
         raise ValueError(f"{faults[0][0]}: {faults[0][1]}")
-    table = read_stations(tables) if tables else None
-    return Metadata(epochs + read, table, faults, bool(files or inventories))
+    listed = [epoch for item in tables for epoch in table_epochs(item) if wanted(epoch.channel)]
+    table = _positions(tables, listed) if tables else None
+    return Metadata(epochs + read + listed, table, faults, bool(files or inventories))
+
+
+def _positions(tables: list[Any], listed: list[Epoch]) -> pd.DataFrame:
+    """One position for each station, apart from those whose epochs give several."""
+    with warnings.catch_warnings():
+        if listed:
+            warnings.filterwarnings("ignore", ".*moved between epochs")
+        table = read_stations(tables)
+    places: dict[str, set[tuple[float, float]]] = defaultdict(set)
+    for epoch in listed:
+        places[station_name(epoch.channel)].add((epoch.latitude, epoch.longitude))
+    return table.drop([name for name, own in places.items() if len(own) > 1], errors="ignore")
 
 
 def _kind(path: Path) -> Kind:
-    with path.open("rb") as file:
-        return metadata_kind(file.read(8192))
+    return metadata_kind(packed.head(path))
 
 
 def _expand(source: Any) -> Iterator[Any]:
@@ -189,7 +204,10 @@ def _expand(source: Any) -> Iterator[Any]:
 
 def _flatten(epochs: list[Epoch], faults: list[tuple[str, str]], key: str) -> dict[str, Any]:
     tables = [epoch.response for epoch in epochs if epoch.response]
-    rows = [(e[:-1], e.response and (e.response.order, e.response.gain.size)) for e in epochs]
+    rows = [
+        (e[:-1], e.response and (e.response.order, e.response.gain.size, e.response.volts))
+        for e in epochs
+    ]
     return {
         "text": np.frombuffer(json.dumps([key, rows, faults]).encode(), np.uint8),
         "frequency": np.concatenate([np.empty(0), *(table.frequency for table in tables)]),
@@ -208,6 +226,6 @@ def _restore(arrays: dict[str, np.ndarray] | None, key: str) -> tuple[list[Epoch
         epochs.append(Epoch(*fields))
         if shape:
             part = slice(at, at := at + shape[1])
-            response = Response(shape[0], arrays["frequency"][part], arrays["gain"][part])
+            response = Response(shape[0], arrays["frequency"][part], arrays["gain"][part], shape[2])
             epochs[-1] = epochs[-1]._replace(response=response)
     return epochs, faults

@@ -1,4 +1,4 @@
-"""The extents and samples of ordinary miniSEED 2 files. ObsPy reads any that are unusual.
+"""The extents and samples of ordinary miniSEED 2 files. libmseed reads any that are unusual.
 
 ObsPy takes a millisecond a file, most of it overhead, and only one thread may use it at a time.
 """
@@ -10,13 +10,13 @@ import numpy as np
 
 from seisnb.data.archive import miniseed_records
 from seisnb.data.archive.extents import LONGEST_GAP, Extent, Run, channel_name
-
-_MAX_EXTENTS = 64
+from seisnb.data.archive.joining import STAMP, TEAR
 
 
 def scan(content: bytes) -> tuple[list[Extent], int] | None:
     """The extents, and the bytes left over after the last whole record; None if unusual."""
-    found, rates = np.empty((_MAX_EXTENTS, 3), np.int64), np.empty(_MAX_EXTENTS)
+    most = len(content) // 128 + 1
+    found, rates = np.empty((most, 3), np.int64), np.empty(most)
     count, left = miniseed_records.scan(np.frombuffer(content, np.uint8), found, rates, LONGEST_GAP)
     if count <= 0:
         return None
@@ -27,12 +27,12 @@ def scan(content: bytes) -> tuple[list[Extent], int] | None:
 def read(content: bytes, span: tuple[int, int]) -> tuple[list[Run], list[tuple[str, int]]] | None:
     """The runs that meet ``span``, and each corrupt record's channel and time; None if unusual."""
     data = np.frombuffer(content, np.uint8)
-    records, rates = miniseed_records.select(data, *span)
-    if not np.isin(records[:, 3], miniseed_records.ENCODINGS).all():
+    records, rates, usual = miniseed_records.select(data, *span)
+    if not usual or not np.isin(records[:, 3], miniseed_records.ENCODINGS).all():
         return None
     ends = records[:, 4].cumsum()
     samples = np.empty(ends[-1] if ends.size else 0)
-    sound, opens = miniseed_records.decode(data, records, rates, samples)
+    sound, opens = miniseed_records.decode(data, records, rates, samples, TEAR, STAMP)
     runs, corrupt = [], []
     for first, stop in pairwise([*np.flatnonzero(opens).tolist(), len(records)]):
         at, _, start, _, count = records[first].tolist()

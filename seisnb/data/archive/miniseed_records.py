@@ -96,30 +96,41 @@ def scan(data: np.ndarray, found: np.ndarray, rates: np.ndarray, gap: int) -> tu
 
 
 @kernel
-def select(data: np.ndarray, low: int, high: int) -> tuple[np.ndarray, np.ndarray]:
-    """Rows of (offset, length, start, encoding, samples) for the records in a span; their rates."""
+def select(data: np.ndarray, low: int, high: int) -> tuple[np.ndarray, np.ndarray, bool]:
+    """Rows of (offset, length, start, encoding, samples) for the records in a span; their rates;
+    and whether every record was understood."""
     rows, rates = np.empty((data.size // 128, 5), np.int64), np.empty(data.size // 128)
     at = count = 0
     while at + 64 <= data.size:
         length, start, rate, encoding = _record(data, at)
-        if length == 0 or at + length > data.size:
+        if length == 0:
+            return rows[:0], rates[:0], False
+        if at + length > data.size:
             break
         samples = _unsigned(data, at + 30)
-        if samples and start <= high and start + samples / rate * 1e9 >= low:
+        if samples and rate > 0 and start <= high and start + samples / rate * 1e9 >= low:
             row, rates[count] = rows[count], rate
             row[0], row[1], row[2], row[3], row[4] = at, length, start, encoding, samples
             count += 1
         at += length
-    return rows[:count], rates[:count]
+    return rows[:count], rates[:count], True
 
 
 @kernel
 def decode(
-    data: np.ndarray, records: np.ndarray, rates: np.ndarray, samples: np.ndarray
+    data: np.ndarray,
+    records: np.ndarray,
+    rates: np.ndarray,
+    samples: np.ndarray,
+    tear: float,
+    stamp: float,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Fill in the samples. Returns whether each record is sound, and whether it opens a run."""
+    """Fill in the samples. Returns whether each record is sound, and whether it opens a run.
+
+    It does if its stamp is off the run's samples by ``tear`` samples and ``stamp`` seconds.
+    """
     sound, opens = np.zeros(rates.size, np.bool_), np.ones(rates.size, np.bool_)
-    filled = 0
+    filled = first = held = 0  # the run's first record, and its samples so far
     for row in range(rates.size):
         at, length, start, encoding, count = records[row]
         body, out = data[at + _unsigned(data, at + 44) : at + length], samples[filled:][:count]
@@ -127,8 +138,12 @@ def decode(
         packed = encoding >= _STEIM1
         sound[row] = _steim(body, encoding, out) if packed else _plain(body, encoding, out)
         if row and sound[row] and sound[row - 1] and _same_channel(data, at, records[row - 1, 0]):
-            lag = (start - records[row - 1, 2]) * 1e-9 * rates[row - 1] - records[row - 1, 4]
-            opens[row] = abs(lag) > 0.5 or abs(rates[row] / rates[row - 1] - 1) >= 1e-4
+            lag = (start - records[first, 2]) * 1e-9 * rates[first] - held
+            torn = abs(lag) > min(tear + stamp * rates[first], 0.5)
+            opens[row] = torn or abs(rates[row] / rates[first] - 1) >= 1e-4
+        if opens[row]:
+            first, held = row, 0
+        held += count
     return sound, opens
 
 

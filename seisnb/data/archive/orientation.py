@@ -52,7 +52,7 @@ _SAID = {
     ),
     Finding.MISWIRED: (
         _UNSURE,
-        f"The sensor's stated angles, which were used, swap the vertical and a horizontal. {_CHOOSE}",
+        f"Its sensor's angles, which were used, swap the vertical and a horizontal. {_CHOOSE}",
     ),
     Finding.SPARE: ("not needed", "The sensor has another pair of horizontals."),
     Finding.CONTRARY: (_NONE, f"Its letter and its dip (or cmpinc) contradict. {_CHOOSE}"),

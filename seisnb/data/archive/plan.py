@@ -148,7 +148,7 @@ def _nothing(remarks: Remarks, what: str) -> ValueError:
 def _events(
     index: Index, options: Options, places: np.ndarray
 ) -> tuple[pd.DataFrame, matching.Links, dict[str, np.ndarray]]:
-    """The events, their files and, if they come from headers, which have each kind of doubt."""
+    """The events, their files and, for events from headers, which have each doubt."""
     source = index.paths(Kind.QUAKEML) or None if options.events is None else options.events
     if source is None:
         events, links, no_origin, unsure_depth = events_from_headers(index)

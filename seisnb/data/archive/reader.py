@@ -1,6 +1,7 @@
 """Turn the records of a plan into samples."""
 
 import warnings
+from collections import Counter
 from collections.abc import Sequence
 from functools import lru_cache, partial
 
@@ -12,9 +13,9 @@ from seisnb.data.archive.extents import SECOND, Run
 from seisnb.data.archive.index import Index
 from seisnb.data.archive.options import ORDERS
 from seisnb.data.archive.plan import Plan, margin
-from seisnb.data.archive.report import SET_ASIDE, ArchiveWarning, Remark
-from seisnb.data.archive.resampling import resample
-from seisnb.data.archive.screening import clean_runs
+from seisnb.data.archive.report import SET_ASIDE, ArchiveWarning, Remark, stations_of, summary
+from seisnb.data.archive.resampling import resample, resample_at
+from seisnb.data.archive.screening import clean_runs, fits_response
 
 _FILES_KEPT = 4
 _LEAST_INDEPENDENCE = 0.35  # two horizontals within 29° of each other cannot be told apart
@@ -59,7 +60,10 @@ class RecordReader:
         weights = _to_zne(angles)
         for own, used in zip(channels, np.abs(weights).sum(axis=0), strict=True):
             if not used and len(components) == len(plan.components):
-                detail = "The record's other channels are missing, or are parallel to this one."
+                detail = (
+                    "The record's other channels are missing, or are parallel to this one. If the "
+                    'stated angles are wrong, pass orientation="letters".'
+                )
                 self._remark(record, own, SET_ASIDE, "cannot orient", int(own["start"][0]), detail)
         rows: dict[int, np.ndarray] = {}
         for target, component in zip(out, components, strict=True):
@@ -86,7 +90,7 @@ class RecordReader:
         name, files = index.channels[pieces["channel"][0]], index.extents["file"][pieces["extent"]]
         runs = []
         for file in sorted(set(files.tolist())):
-            partly = index.kinds[file] == formats.Kind.MINISEED
+            partly = index.kinds[file] in (formats.Kind.MINISEED, formats.Kind.SAC)
             try:
                 found, corrupt = self._file(file, span if partly else None)
             except _UnreadableError as error:
@@ -128,8 +132,12 @@ class RecordReader:
             step = run.rate / plan.rate
             slack = 0.5 * min(1, 1 / step) - 1e-6
             first = max(0, int(np.ceil(start - slack)))
-            stop = min(plan.count, int(np.floor(start + (run.samples.size - 1) / step + slack)) + 1)
+            last = run.samples.size - 1 + (0 if run.drift is None else run.drift[-1])
+            stop = min(plan.count, int(np.floor(start + last / step + slack)) + 1)
             if first >= stop:
+                continue
+            raw = main["described"] and options.screen
+            if response and raw and not fits_response(run, response, notify):
                 continue
             samples = run.samples
             if response and options.output:
@@ -138,7 +146,12 @@ class RecordReader:
                     samples = samples / response.gain[0].real
                 else:
                     samples = correct(samples, run.rate, response, order, options.pre_filter)
-            row[first:stop] = resample(samples, (first - start) * step, step, stop - first)
+            if run.drift is None:
+                row[first:stop] = resample(samples, (first - start) * step, step, stop - first)
+            else:
+                own = np.arange(samples.size)
+                indices = np.interp((np.arange(first, stop) - start) * step, own + run.drift, own)
+                row[first:stop] = resample_at(samples, indices, step)
         return row
 
 
@@ -183,11 +196,12 @@ def read_block(plan: Plan, records: Sequence[int], components: Sequence[int]) ->
     block = np.empty((len(records), len(components), plan.count), np.float32)
     for record, out in zip(records, block, strict=True):
         reader.read(record, components, out)
-    lost = {remark.cause for remark in reader.remarks if remark.action == SET_ASIDE}
-    if causes := ", ".join(sorted(lost - plan.warned)):
-        plan.warned.update(lost)
+    lost = [r for r in reader.remarks if r.action == SET_ASIDE and r.cause not in plan.warned]
+    if lost:
+        plan.warned.update(remark.cause for remark in lost)
+        causes = summary(Counter((r.action, r.cause) for r in lost), stations_of(lost))
         warnings.warn(
-            f"Some samples are set aside as NaN ({causes}). Archive.report() lists them.",
+            f"Some samples are NaN. {causes} Archive.report() lists these, and any others.",
             ArchiveWarning,
             stacklevel=2,
         )

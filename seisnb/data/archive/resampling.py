@@ -20,16 +20,20 @@ def resample(samples: np.ndarray, first: float, step: float, count: int) -> np.n
     start = round(first)
     if abs(first - start) + abs(step - 1) * count < ON_SAMPLE:
         return samples[start : start + count]
+    if step != 1:
+        return resample_at(samples, first + step * np.arange(count), step)
+    mean, whole = samples.mean(), int(np.floor(first))  # one set of weights serves every sample
+    padded = np.pad(samples - mean, _CROSSINGS + 2, "reflect", reflect_type="odd")
+    weights = _window(np.arange(1 - _CROSSINGS, _CROSSINGS + 1) - (first - whole))
+    return _slide(padded[whole + 3 : whole + 2 + count + weights.size], weights) + mean
+
+
+def resample_at(samples: np.ndarray, indices: np.ndarray, step: float) -> np.ndarray:
+    """Values at fractional indices that are about ``step`` apart."""
     band = _CUT_OFF / step if step > 1.001 else 1.0
-    reach = int(_CROSSINGS / band) + 2
-    mean = samples.mean()
+    reach, mean = int(_CROSSINGS / band) + 2, samples.mean()
     padded = np.pad(samples - mean, reach, "reflect", reflect_type="odd")
-    if step == 1:  # one set of weights serves every sample
-        whole = int(np.floor(first))
-        weights = _window(np.arange(1 - _CROSSINGS, _CROSSINGS + 1) - (first - whole))
-        at = reach + whole + 1 - _CROSSINGS
-        return _slide(padded[at : at + count + weights.size - 1], weights) + mean
-    return _interpolate(padded, first + reach, step, count, band, _table()) + mean
+    return _interpolate(padded, indices + reach, band, _table()) + mean
 
 
 def _window(x: np.ndarray) -> np.ndarray:
@@ -56,12 +60,12 @@ def _slide(samples: np.ndarray, weights: np.ndarray) -> np.ndarray:
 
 @kernel
 def _interpolate(
-    samples: np.ndarray, first: float, step: float, count: int, band: float, table: np.ndarray
+    samples: np.ndarray, indices: np.ndarray, band: float, table: np.ndarray
 ) -> np.ndarray:
-    out = np.empty(count)
+    out = np.empty(indices.size)
     reach = _CROSSINGS / band
-    for i in range(count):
-        centre, total = first + i * step, 0.0
+    for i in range(indices.size):
+        centre, total = indices[i], 0.0
         for j in range(int(centre - reach) + 1, int(centre + reach) + 1):
             x = abs(j - centre) * band * _FINENESS
             k = int(x)

@@ -1,29 +1,31 @@
-"""Join one channel's runs of samples, and cut out those that are not ground motion."""
+"""Cut out the samples that are not ground motion."""
 
-from collections.abc import Callable, Sequence
-from itertools import pairwise
+from collections.abc import Sequence
 
 import numpy as np
 
-from seisnb.data.archive.extents import SECOND, Run
-
-# Called with an action, a cause, a time and a detail.
-Notify = Callable[[str, str, int, str], None]
+from seisnb.data.archive.extents import Run
+from seisnb.data.archive.joining import Notify, join
+from seisnb.data.archive.responses import Response
+from seisnb.runtime.jit import kernel
 
 _SHORTEST = 16  # samples
 _STEEP = 8  # digitiser steps
 _LEAST_CLIP = 200  # digitiser steps from the middle to full scale
 _NEIGHBOURS = 32
+_LARGEST = (100.0, 20.0, 100.0)  # m, m/s and m/s²: more than any ground has moved
+_MOST_VOLTS = 100.0
 
 
 def clean_runs(runs: Sequence[Run], notify: Notify, screen: bool) -> list[Run]:
     """Runs of trustworthy float64 samples, in order of time."""
     cleaned = []
-    for run in _join(runs, notify):
+    for run in join(runs, notify):
         for part in _finite_parts(run):
             if screen:
                 _blank_flat(part, notify)
                 _blank_clipped(part, notify)
+                _blank_filled(part, notify)
         for part in _finite_parts(run):
             if part.samples.size >= _SHORTEST:
                 cleaned.append(part)
@@ -31,51 +33,6 @@ def clean_runs(runs: Sequence[Run], notify: Notify, screen: bool) -> list[Run]:
                 detail = f"A run of {part.samples.size} samples is too short to correct."
                 notify("set aside", "fragment", part.start, detail)
     return cleaned
-
-
-def _join(runs: Sequence[Run], notify: Notify) -> list[Run]:
-    groups: list[list[tuple[int, Run]]] = []  # runs that touch, and the index at which each starts
-    length = 0
-    for run in sorted(runs, key=lambda run: (round(np.log(run.rate), 4), run.start)):
-        first = groups[-1][0][1] if groups else run
-        at = round((run.start - first.start) / SECOND * first.rate)
-        if not groups or abs(run.rate / first.rate - 1) > 1e-6 or at > length:
-            groups.append([])
-            at = length = 0
-        groups[-1].append((at, run))
-        length = max(length, at + run.samples.size)
-        if run.samples.dtype.kind == "f" and not (finite := np.isfinite(run.samples)).all():
-            detail = f"{finite.size - finite.sum()} samples are masked or not numbers."
-            notify("kept", "gap", run.time_of(finite.argmin()), detail)
-    joined = sorted((_overlay(group, notify) for group in groups), key=lambda run: run.start)
-    for before, after in pairwise(joined):
-        end = before.time_of(before.samples.size)
-        if after.start >= end:
-            notify("kept", "gap", end, f"{(after.start - end) / SECOND:.6g} s are missing.")
-        elif shared := round((end - after.start) / SECOND * after.rate):
-            notify("set aside", "overlap", after.start, "Two sampling rates cover this time.")
-            at = round((after.start - before.start) / SECOND * before.rate)
-            stop = at + round(after.samples.size * before.rate / after.rate)
-            before.samples[at:stop] = after.samples[:shared] = np.nan
-    return joined
-
-
-def _overlay(group: list[tuple[int, Run]], notify: Notify) -> Run:
-    samples = np.empty(max(at + run.samples.size for at, run in group))
-    filled = 0
-    for at, run in group:
-        shared = min(filled - at, run.samples.size)
-        if shared > 0:
-            old, seconds = samples[at : at + shared], f"{shared / run.rate:.6g} s"
-            if np.array_equal(old, run.samples[:shared], equal_nan=True):
-                notify("kept", "duplicate", run.start, f"{seconds} appear twice, and agree.")
-            else:
-                notify("set aside", "overlap", run.start, f"{seconds} appear twice, and differ.")
-                differing = np.flatnonzero(old != run.samples[:shared])
-                old[differing[0] : differing[-1] + 1] = np.nan
-        samples[at + shared : at + run.samples.size] = run.samples[shared:]
-        filled = max(filled, at + run.samples.size)
-    return group[0][1]._replace(samples=samples)
 
 
 def _stretches(mask: np.ndarray) -> np.ndarray:
@@ -148,3 +105,87 @@ def _is_full_scale(samples: np.ndarray, hits: np.ndarray, swing: float) -> bool:
         return True
     near = np.count_nonzero(np.abs(samples - limit) < 0.01 * swing) - hits.size
     return bool(hits.size >= 5 and hits.size > near and np.unique(np.diff(hits)).size > 2)
+
+
+def _blank_filled(run: Run, notify: Notify) -> None:
+    """A gap that was filled with a straight line, as ObsPy's merge does."""
+    stretches = np.empty((run.samples.size // _SHORTEST + 1, 2), np.int64)
+    for first, last in stretches[: _find_lines(run.samples, stretches)].tolist():
+        detail = f"{(last - first) / run.rate:.6g} s lie on a straight line."
+        notify("set aside", "filled gap", run.time_of(first), detail)
+        run.samples[first + 1 : last] = np.nan
+
+
+@kernel
+def _rounding(a: float, b: float, c: float) -> float:
+    """How far the second difference of three samples on a line may be from zero."""
+    whole = a == np.floor(a) and b == np.floor(b) and c == np.floor(c)
+    return max(2.0 * whole, 3e-7 * (abs(a) + abs(b) + abs(c)))
+
+
+@kernel
+def _is_straight(samples: np.ndarray, at: int, slack: float) -> bool:
+    a, b, c = samples[at - 1], samples[at], samples[at + 1]
+    return abs(a - 2 * b + c) <= max(_rounding(a, b, c), slack)
+
+
+@kernel
+def _smooth_share(samples: np.ndarray) -> float:
+    """How many of these samples lie between their neighbours, to within the digitiser's step."""
+    step, count = np.inf, 1
+    for k in range(1, samples.size):
+        if samples[k] != samples[k - 1]:
+            step = min(step, abs(samples[k] - samples[k - 1]))
+    for k in range(1, samples.size - 1):
+        count += _is_straight(samples, k, 2.01 * step)
+    return count / (samples.size - 1)
+
+
+@kernel
+def _find_lines(samples: np.ndarray, found: np.ndarray) -> int:
+    """Fill rows with the two ends of each line that lies between rough samples; count them."""
+    count, at, limit = 0, _NEIGHBOURS, samples.size - _NEIGHBOURS
+    while at < limit:
+        first = last = at
+        while last < limit and _is_straight(samples, last, 0.0):
+            last += 1
+        while first > _NEIGHBOURS and last > at and _is_straight(samples, first - 1, 0.0):
+            first -= 1
+        at, first = last + _SHORTEST // 2, first - 1
+        if last - first <= _SHORTEST or first < _NEIGHBOURS or last >= limit:
+            continue
+        slope, bend = (samples[last] - samples[first]) / (last - first), 0.0
+        for k in range(first, last):
+            bend = max(bend, abs(samples[k] - samples[first] - slope * (k - first)))
+        if bend > _rounding(samples[first], samples[last], samples[last - 1]):
+            continue
+        before, after = samples[first - _NEIGHBOURS : first], samples[last + 1 :][:_NEIGHBOURS]
+        share = max(_smooth_share(before), _smooth_share(after))
+        # The chance that samples as rough as the neighbours would line up by themselves.
+        if share < 0.6 and share ** (last - first - 1) < 1e-12:
+            found[count, 0], found[count, 1] = first, last
+            count += 1
+    return count
+
+
+def fits_response(run: Run, response: Response, notify: Notify) -> bool:
+    """Whether the samples can be what the response gives."""
+    samples, (native, level, _) = run.samples, response.flat_band(run.rate)
+    swing = float(np.ptp(samples))
+    if response.volts and (swing > _MOST_VOLTS or np.array_equal(samples, samples.round())):
+        cause = "response ends in volts"
+        detail = "Its samples are counts. Add the digitiser's gain to its response."
+    elif not response.volts and level > 1e4 and 0 < swing < 0.5:
+        cause = "corrected already"
+        detail = f"Its samples span {swing:.2g}, which cannot be counts. Pass input_units."
+    elif level != 1 and swing / level > 2 * _LARGEST[native]:
+        cause = "impossible size"
+        units = ("m", "m/s", "m/s²")[native]
+        detail = (
+            f"Its response makes the ground swing by {swing / level:.2g} {units}. Check its gain, "
+            "and whether that is per metre or per nanometre."
+        )
+    else:
+        return True
+    notify("set aside", cause, run.start, detail)
+    return False

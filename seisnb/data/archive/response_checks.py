@@ -1,0 +1,176 @@
+"""Tabulate an ObsPy response, and check it for sense on the way."""
+
+import copy
+import re
+import warnings
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from seisnb.data.archive.responses import NO_RESPONSE, Response, parse_units, table_frequencies
+from seisnb.data.archive.stages import REPAIRED, UNSURE, Findings, is_analogue, mended
+
+_DISAGREEMENT = 0.05
+_FLAT_TO = {"H": 1, "L": 1, "P": 1, "N": 2}  # the derivative, by a channel code's second letter
+_MOST_VOLTS = 1e5  # per m/s or m/s²; a larger gain can only be in counts
+_ONE_GAIN = ("sensitivity only", "Its response is one gain, which holds only in its flat band.")
+
+Checked = tuple[Response | None, Findings]  # with no response, the first finding says why
+
+
+def from_obspy(response: Any, rate: float | None, code: str) -> Checked:
+    """The sound part of a response, for a channel of this sampling rate (Hz) and code."""
+    overall: Any = getattr(response, "instrument_sensitivity", None)
+    stages = sorted(getattr(response, "response_stages", []), key=lambda s: s.stage_sequence_number)
+    sensitivity = getattr(overall, "value", None)
+    if not stages and not sensitivity:
+        return None, [NO_RESPONSE]
+    names = [part.input_units for part in (*stages[:1], overall) if part and part.input_units]
+    if not names or not (units := parse_units(names[0])):
+        detail = f"Its response takes {names[0] if names else 'no units'}, not ground motion."
+        return None, [("not ground motion", detail)]
+    if not stages:
+        return one_gain(float(sensitivity or 0), units, code, overall.output_units)
+    findings: Findings = []
+    try:
+        stages = mended(stages, rate, findings)
+        table, partial = _tabulate(response, stages, units, rate, findings)
+    except Exception as error:  # evalresp's failures come as many types
+        return None, [("bad response", f"Its response cannot be evaluated: {error}")]
+    if not np.isfinite(table.gain).all() or not table.gain.any():
+        return None, [("bad response", "Its response is zero or not finite.")]
+    ends = _check_chain(stages, findings)
+    if sensitivity and overall.frequency and (stated := parse_units(overall.input_units)):
+        if _kind(ends) == "volts" and _kind(overall.output_units) == "counts":
+            partial, ends = True, overall.output_units  # the digitiser is not among the stages
+        table = _against_sensitivity(table, stages, overall, stated, partial, code, findings)
+    return finished(table, rate, code, ends, np.sign(sensitivity or _product(stages)), findings)
+
+
+def one_gain(gain: float, units: tuple[int, float], code: str, output: str | None) -> Checked:
+    table = Response.flat(units[0], gain / units[1])
+    return finished(table, None, code, output, np.sign(gain), [_ONE_GAIN])
+
+
+def finished(
+    table: Response, rate: float | None, code: str, ends: str | None, sign: float, found: Findings
+) -> Checked:
+    """The checks that need only the table: its shape, its sign, and the units that it ends in."""
+    native, level, band = table.flat_band(float(rate or 100))
+    instrument, decades = code[1:2] * (len(code) == 3), np.log10(band[-1] / band[0])
+    sensor = decades > 2 and np.ptp(np.abs(table.gain)) > 0.01 * level  # and not a bare gain
+    if (instrument == "N" and native != 2) or (instrument == "H" and native == 0 and sensor):
+        detail = (
+            f"Its code says that it is flat to {('velocity', 'acceleration')[instrument == 'N']}, "
+            "and its response is not. Check the response's input units, and its zeros."
+        )
+        found = [*found, (UNSURE, detail)]
+    if decades > 1.5:
+        middle = np.sqrt(band[:1] * band[-1])
+        gain = table.at(middle)[0] * 1j ** (table.order - native)
+        if sign * gain.real < -0.9 * abs(gain):
+            detail = (
+                "Its stages, which were used, and its stated sensitivity have opposite signs. "
+                "Check the polarity against a neighbour's."
+            )
+            found = [*found, ("sign disagrees", detail)]
+    if _kind(ends) == "volts" and level < _MOST_VOLTS:
+        detail = "Its response ends in volts, so samples in counts will be set aside."
+        table, found = table.in_volts(), [*found, ("response ends in volts", detail)]
+    return table, list(dict.fromkeys(found))
+
+
+def _kind(units: str | None) -> str:
+    text = (units or "").strip().lower()
+    if re.fullmatch(r"v|volts?", text):
+        return "volts"
+    return "counts" if "count" in text else text
+
+
+def _product(stages: list[Any]) -> float:
+    return float(np.prod([stage.stage_gain or 1 for stage in stages]))
+
+
+def _check_chain(stages: list[Any], findings: Findings) -> str:
+    """The units in which the stages end."""
+    labelled = [stage for stage in stages if stage.input_units and stage.output_units]
+    for before, after in pairwise(labelled):
+        if _kind(before.output_units) != _kind(after.input_units):
+            detail = (
+                f"Stage {after.stage_sequence_number} takes units of {after.input_units} from one "
+                f"that gives {before.output_units}. The gains were used as they stand."
+            )
+            findings.append((REPAIRED, detail))
+    outputs = [stage.output_units for stage in stages if stage.output_units]
+    return next((name for name in outputs if _kind(name) == "counts"), ["", *outputs][-1])
+
+
+def _tabulate(
+    response: Any, stages: list[Any], units: tuple[int, float], rate: float | None, found: Findings
+) -> tuple[Response, bool]:
+    """The table, and whether it is of the analogue stages alone."""
+    frequency, overall, partial = table_frequencies(rate), response.instrument_sensitivity, False
+    try:
+        gain = _evaluate(response, stages, frequency)
+    except Exception as error:
+        analogue = [stage for stage in stages if is_analogue(stage)]
+        if not (analogue and overall and overall.value and overall.frequency):
+            raise
+        gain, partial = _evaluate(response, analogue, frequency), True
+        found.append((REPAIRED, f"Its digital stages were taken to be flat ({error})."))
+    return Response(units[0], frequency, gain / units[1]), partial
+
+
+def _evaluate(response: Any, stages: list[Any], frequency: np.ndarray) -> np.ndarray:
+    """The gain per input unit. Units are checked here, so evalresp gets a chain that it accepts."""
+    response = copy.copy(response)
+    response.response_stages = [copy.copy(stage) for stage in stages]
+    for number, stage in enumerate(response.response_stages, 1):
+        stage.stage_sequence_number = number
+        stage.input_units, stage.output_units = "COUNTS" if number > 1 else "M/S", "COUNTS"
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        return response.get_evalresp_response_for_frequencies(
+            frequency, output="VEL", hide_sensitivity_mismatch_warning=True
+        )
+
+
+def _against_sensitivity(
+    table: Response,
+    stages: list[Any],
+    overall: Any,
+    stated: tuple[int, float],
+    partial: bool,
+    code: str,
+    findings: Findings,
+) -> Response:
+    frequency, value = float(overall.frequency), abs(float(overall.value))
+    given = abs(table.at(np.array([frequency]))[0]) * stated[1]
+    ratio = given * (2 * np.pi * frequency) ** (table.order - stated[0]) / value
+    if abs(ratio - 1) <= _DISAGREEMENT:
+        return table
+    if table.order != stated[0] and abs(given / value - 1) <= _DISAGREEMENT:
+        said = f"Its first stage takes {stages[0].input_units}, and its sensitivity is per "
+        said += f"{overall.input_units}."
+        if _FLAT_TO.get(code[1:2]) not in (table.order, stated[0]):
+            findings.append((UNSURE, f"{said} The stage's units were used."))
+            return table
+        findings.append((REPAIRED, f"{said} The units that fit its code were used."))
+        return Response(_FLAT_TO[code[1]], table.frequency, table.gain)
+    same_units = (parse_units(stages[0].input_units) or stated) == stated
+    if partial or (same_units and abs(abs(_product(stages)) / value - 1) <= _DISAGREEMENT):
+        fault = "lacks a stage" if partial else "is not normalised, though its gains agree"
+        detail = f"Its response {fault}. Its shape was scaled to its stated sensitivity."
+        findings.append((REPAIRED, detail))
+        sign = np.sign(overall.value * _product(stages)) if partial else 1
+        return Response(table.order, table.frequency, table.gain * sign / ratio)
+    findings.append(disagreement(ratio))
+    return table
+
+
+def disagreement(ratio: float) -> tuple[str, str]:
+    return "sensitivity disagrees", (
+        f"Its stages, which were used, give {ratio:.3g} times its stated sensitivity. Correct the "
+        'one that is wrong, or pass accept="unsure gain".'
+    )
