@@ -8,12 +8,18 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from seisnb.earth import LayeredModel
+from seisnb.earth.medium import describe_material, impossible_values
+from seisnb.earth.ranges import warn_outside
+from seisnb.runtime.ranges import Range, in_units
 from seisnb.slowness.aliasing import RAYLEIGH_EXCESS, check_spacing
 from seisnb.slowness.cells import increasing
 
 SPACE = ("x", "y", "z")
 _MATERIALS = ("vp", "vs", "density")
 _FEWEST_POINTS = 4
+KM_PER_DEGREE = 111.195
+_SLIPS = (in_units("s/degree", 1 / KM_PER_DEGREE), in_units("s/m", 1e3))
+_SEISMIC = Range(0.002, 4, "s/km", _SLIPS)  # sound takes 3 s/km, and only soil and the sea more
 
 Slowness = ArrayLike | Mapping[str, ArrayLike]
 
@@ -77,12 +83,21 @@ def stacked_points(
     return points
 
 
+def check_reach(name: str, slowness: float) -> None:
+    """Check the greatest slowness of a grid."""
+    _SEISMIC._replace(high=50).check(name, slowness)
+    warn_outside(_SEISMIC, name, slowness)
+
+
 def slowness_along(name: str, slowness: Slowness, least: int) -> np.ndarray:
     if isinstance(slowness, Mapping):
         if name not in slowness:
             raise ValueError(f"slowness has values for {', '.join(slowness)}, but not for {name}.")
         slowness = slowness[name]
-    return increasing("slowness", slowness, "np.linspace(-0.4, 0.4, 81) in s/km", least)
+    grid = increasing("slowness", slowness, "np.linspace(-0.4, 0.4, 81) in s/km", least)
+    if (reach := np.abs(grid).max()) > _SEISMIC.low:  # one beam may be as steep as it likes
+        check_reach("The greatest slowness", reach)
+    return grid
 
 
 def energy_axes(
@@ -98,6 +113,8 @@ def energy_axes(
             grid = np.linspace(-reach, reach, 2 * max(int(np.ceil(reach / coarsest)), 30) + 1)
         else:
             grid = slowness_along(name, slowness, 2)
+            within = Range(0.01 / vs, 10 / vs, "s/km", _SLIPS)
+            within.check("In this rock, the greatest slowness", np.abs(grid).max())
         # A Hann window's ends are so faint that a step half as long again loses under 1%.
         if (step := even_step("slowness", grid)) > 1.5 * coarsest:
             raise ValueError(
@@ -131,4 +148,12 @@ def rock_at(field: xr.Dataset, medium: xr.Dataset | LayeredModel) -> dict[str, x
                 f"and the medium {nodes[0]:g} to {nodes[-1]:g}. Pass the one that was simulated."
             )
         nearest[name] = index
-    return {n: medium[n].variable.isel(nearest).compute().astype(float) for n in _MATERIALS}
+    rock = {n: medium[n].variable.isel(nearest).compute().astype(float) for n in _MATERIALS}
+    values = {name: each.set_dims(rock["vp"].sizes).values for name, each in rock.items()}
+    for broken, rule in impossible_values(values):
+        if broken.any():
+            first = tuple(np.argwhere(broken)[0])
+            raise ValueError(
+                f"At the array the medium has {describe_material(values, first)}: {rule}."
+            )
+    return rock

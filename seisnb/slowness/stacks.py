@@ -1,5 +1,6 @@
 """Slant stacks as seismograms."""
 
+import warnings
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
@@ -8,6 +9,7 @@ import numpy as np
 import xarray as xr
 from scipy import fft
 
+from seisnb.data.doubts import first_doubt
 from seisnb.slowness.aliasing import check_spacing
 from seisnb.slowness.embedded import (
     Slowness,
@@ -17,7 +19,7 @@ from seisnb.slowness.embedded import (
     stacked_points,
 )
 from seisnb.slowness.steering import padded_length, steer_grid
-from seisnb.slowness.surface import plane_delays, station_offsets
+from seisnb.slowness.surface import BEAM_DOUBTS, left_out, plane_delays, station_offsets
 
 _RINGING_SAMPLES = 8
 
@@ -34,7 +36,8 @@ def slant_stack(
     ----------
     array
         One variable of a wavefield, whose stacked axes get a Hann window. Or the waveforms of one
-        event, whose stations count equally; x is then north and y east.
+        event, whose stations count equally; x is then north and y east. A record whose clock,
+        position or orientation is in doubt is left out, with a warning.
     slowness
         Increasing values (s/km) for every stacked axis, or a dictionary of them by axis.
     over
@@ -45,6 +48,7 @@ def slant_stack(
         raise TypeError("slant_stack takes waveforms, or one variable such as field.velocity_z.")
     centre: dict[str, Any] = {}
     if "record" in array.dims:
+        array = _without_doubts(array)
         offsets = station_offsets(array)
         names = list(offsets) if over is None else [over] if isinstance(over, str) else list(over)
         if not names or not set(names) <= set(offsets):
@@ -73,6 +77,16 @@ def slant_stack(
     )
     coords = {f"slowness_{n}": (f"slowness_{n}", g, {"units": "s/km"}) for n, g in grids.items()}
     return stacks.assign_coords(coords | centre)
+
+
+def _without_doubts(waves: xr.DataArray) -> xr.DataArray:
+    doubts = first_doubt(waves, BEAM_DOUBTS)
+    if not (unsure := doubts != "").any():
+        return waves
+    if unsure.all():
+        raise ValueError(f"No record can be stacked: {left_out(waves, doubts, unsure)}.")
+    warnings.warn(f"Left out {left_out(waves, doubts, unsure)}.", stacklevel=3)
+    return waves.isel(record=~unsure)
 
 
 def whole_along(array: Any, dims: Sequence[str]) -> Any:

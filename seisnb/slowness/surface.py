@@ -1,20 +1,32 @@
 """The slowness of a wave that crosses an array of stations."""
 
+import warnings
 from collections.abc import Mapping
 
 import numpy as np
 import xarray as xr
-from scipy import fft
+from scipy import fft, special
 from scipy.signal import detrend
 from scipy.signal.windows import tukey
 
+from seisnb.data.doubts import (
+    NO_START,
+    UNSURE_ORIENTATION,
+    UNSURE_POSITION,
+    UNSURE_TIMING,
+    first_doubt,
+)
 from seisnb.earth import to_local
 from seisnb.slowness.aliasing import check_response
 from seisnb.slowness.cells import increasing
-from seisnb.slowness.embedded import even_step
+from seisnb.slowness.embedded import KM_PER_DEGREE, check_reach, even_step
 from seisnb.slowness.steering import steer
 
-_KM_PER_DEGREE = 111.195
+# An event's records share one time 0, so the origin time does not matter.
+BEAM_DOUBTS = (NO_START, UNSURE_TIMING, UNSURE_POSITION, UNSURE_ORIENTATION)
+
+_CHANCE = 0.01  # that noise alone passes for a wave
+_TRIES_PER_BEAM = 8  # a search also finds peaks between independent beams; from trials on noise
 _TAPERED_SHARE = 0.2
 _STEPS_PER_PEAK = 4
 _FEWEST_STEPS, _MOST_STEPS = 50, 250  # on either side of zero
@@ -34,16 +46,20 @@ def measure_slowness(
 
     ``time`` (s after origin) must hold the arrival at every station, ``band`` is in Hz, and
     ``max_slowness`` (s/km) bounds the search north and east. A record is left out if it has a gap
-    in the window, no signal, or too low a sampling rate for the band.
+    in the window, no signal, too low a sampling rate for the band, or a doubt about its clock,
+    position or orientation; ``record_status`` says which.
 
     Returns ``back_azimuth`` (°), ``slowness`` (s/km), ``slowness_per_degree``, their
     ``semblance`` (1 for identical traces), which records were ``used``, and ``power``: the
     semblance over ``slowness_x`` (north) and ``slowness_y`` (east), in the direction of travel.
+    ``status`` is "ok" or, with a warning, "incoherent" if noise could give that semblance, or "at
+    the edge" if the peak lies at ``max_slowness``.
     """
     start, end = _pair("time", time, "(700, 720) in s")
     low, high = _pair("band", band, "(0.5, 2) in Hz")
     if not 0 < max_slowness < np.inf:
         raise ValueError(f"max_slowness must be positive, in s/km, not {max_slowness}.")
+    check_reach("max_slowness", max_slowness)
     if "component" in waves.dims:
         if component not in (choices := list(waves["component"].values)):
             raise ValueError(f"There is no component {component!r}. Use {', '.join(choices)}.")
@@ -56,13 +72,13 @@ def measure_slowness(
         raise ValueError(f"time spans {end - start:g} s. Give it a period, {1 / low:g} s, or more.")
     window = waves.sel(time=slice(start - shift, end - shift)).transpose("time", "record")
     values = window.values.astype(float)
-    used = np.isfinite(values).all(axis=0) & (values != values[:1]).any(axis=0)
-    if "sampling_rate" in waves.coords:
-        used &= ~(waves["sampling_rate"].values < 2 * high)
-    if used.sum() < 3:
+    statuses = _record_statuses(waves, values, high)
+    if (used := statuses == "ok").sum() < 3:
         raise ValueError(
             f"{used.sum()} of {used.size} records have signal without a gap from {start:g} to "
-            f"{end:g} s, up to {high:g} Hz. A slowness needs 3: move the window, or add stations."
+            f"{end:g} s, up to {high:g} Hz. A slowness needs 3: move the window, or add stations. "
+            + f"Left out: {left_out(waves, statuses, ~used)}."
+            * (not used.all())
         )
     offsets = station_offsets(waves.isel(record=used))
     places = np.array(list(offsets.values()))
@@ -85,7 +101,7 @@ def measure_slowness(
         raise ValueError(
             f"At {high:g} Hz, an array {np.ptp(places, axis=1).max():.0f} km wide has peaks too "
             "narrow to search for. Lower the band, select nearer stations, or keep max_slowness "
-            f"under {max_slowness * _STEPS_PER_PEAK * _MOST_STEPS / steps:.2g} s/km."
+            f"under {max_slowness * _STEPS_PER_PEAK * _MOST_STEPS / steps:.2g} s/km (not s/degree)."
         )
     grid = max_slowness * np.linspace(
         -1, 1, 2 * int(np.clip(steps, _FEWEST_STEPS, _MOST_STEPS)) + 1
@@ -99,19 +115,74 @@ def measure_slowness(
     row, column = np.unravel_index(close.argmax(), close.shape)
     slowness = np.hypot(north[row], east[column])
     back_azimuth = np.degrees(np.arctan2(-east[column], -north[row])) % 360
+    samples = _independent_samples(spectra, len(traces) / length)
+    beams = max((2 * steps / _STEPS_PER_PEAK) ** 2, 1)
+    beyond = max(abs(north[row]), abs(east[column])) > max_slowness
+    status = _judge(float(close.max()), int(used.sum()), samples, beams, beyond)
     return xr.Dataset(
         {
             "back_azimuth": ((), back_azimuth, {"units": "degree"}),
             "slowness": ((), slowness, {"units": "s/km"}),
-            "slowness_per_degree": ((), slowness * _KM_PER_DEGREE, {"units": "s/degree"}),
+            "slowness_per_degree": ((), slowness * KM_PER_DEGREE, {"units": "s/degree"}),
             "semblance": ((), close.max(), {"units": "1"}),
             "power": (("slowness_x", "slowness_y"), power, {"units": "1"}),
             "used": ("record", used),
+            "record_status": ("record", statuses),
+            "status": ((), status),
         },
         {dim: (dim, grid, {"units": "s/km"}) for dim in ("slowness_x", "slowness_y")}
         | {name: waves[name].variable for name in ("station",) if name in waves.coords},
         {"time": (start, end), "band": (low, high), "component": component},
     )
+
+
+def _record_statuses(waves: xr.DataArray, values: np.ndarray, high: float) -> np.ndarray:
+    def column(name: str) -> np.ndarray:
+        return np.broadcast_to(waves.coords.get(name, np.nan), values.shape[1])
+
+    unplaced = np.isnan(column("station_latitude") + column("station_longitude"))
+    reasons = {
+        "no position": unplaced & ~unplaced.all() & np.isnan(column("x")),
+        "missing samples": ~np.isfinite(values).all(axis=0),
+        "no signal": (values == values[:1]).all(axis=0),
+        "above Nyquist": column("sampling_rate") < 2 * high,
+    }
+    doubts = first_doubt(waves, BEAM_DOUBTS).astype(str)
+    return np.where(doubts != "", doubts, np.select([*reasons.values()], [*reasons], "ok"))
+
+
+def left_out(waves: xr.DataArray, reasons: np.ndarray, rows: np.ndarray) -> str:
+    """The stations of some rows, each with its reason."""
+    names = np.broadcast_to(waves.coords.get("station", waves["record"]), rows.shape)
+    listed = [f"{name} ({why})" for name, why in zip(names[rows], reasons[rows], strict=True)]
+    return ", ".join(listed[:10]) + ", ..." * (len(listed) > 10)
+
+
+def _independent_samples(spectra: np.ndarray, unpadded: float) -> float:
+    """The window's length times the width of the band that really holds the power."""
+    power = (np.abs(spectra) ** 2).mean(axis=1)
+    return max(float(unpadded * power.sum() ** 2 / (power**2).sum()), 1.0)
+
+
+def _judge(semblance: float, stations: int, samples: float, beams: float, beyond: bool) -> str:
+    # The semblance of unrelated noise has a beta distribution.
+    chance = (
+        _TRIES_PER_BEAM
+        * beams
+        * special.betaincc(samples, samples * (stations - 1), min(semblance, 1))
+    )
+    if chance > _CHANCE:
+        status = "incoherent"
+        cure = "Move the window onto the arrival, lower the band, or check gains and clocks."
+    elif beyond:
+        status, cure = "at the edge", "The wave is slower than the search: raise max_slowness."
+    else:
+        return "ok"
+    warnings.warn(
+        f'The beam\'s status is "{status}", with a semblance of {semblance:.2f}. {cure}',
+        stacklevel=3,
+    )
+    return status
 
 
 def station_offsets(waves: xr.DataArray) -> dict[str, np.ndarray]:

@@ -6,6 +6,8 @@ from numpy.typing import ArrayLike
 from scipy import fft
 
 from seisnb.earth import Wavelet
+from seisnb.earth.ranges import MOMENT
+from seisnb.runtime.ranges import DENSITY, VELOCITY
 from seisnb.slowness.cells import band_coords, band_edges, band_powers
 
 _SAMPLES_PER_PERIOD = 40
@@ -32,6 +34,9 @@ def explosion_energy(
         raise ValueError(f"dimensions must be 2 or 3, not {dimensions}.")
     if not (vp > 0 and density > 0):
         raise ValueError(f"vp ({vp} km/s) and density ({density} g/cm³) must be positive.")
+    VELOCITY.check("vp", vp)
+    DENSITY.check("density", density)
+    MOMENT.check("moment", moment)
     edges = band_edges(bands)
     interval = 1 / (_SAMPLES_PER_PERIOD * max(edges[-1], wavelet.max_frequency))
     samples = fft.next_fast_len(int(_PERIODS / min(edges[1], wavelet.max_frequency) / interval))

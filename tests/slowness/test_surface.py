@@ -7,6 +7,7 @@ from obspy.core.util import AttribDict
 from obspy.signal.array_analysis import array_processing
 
 import seisnb as sn
+from seisnb.data.doubts import with_doubt
 from seisnb.data.waveforms import make_waveforms
 from seisnb.slowness import AliasingWarning, measure_slowness, slant_stack
 
@@ -120,3 +121,35 @@ def test_graefenberg_agrees_with_obspy(mirror, stations, band, time):
     assert found.used.sum() == len(stream)
     assert float(found.back_azimuth) == pytest.approx(back_azimuth, abs=2)
     assert float(found.slowness_per_degree) == pytest.approx(slowness * 111.195, abs=0.3)
+
+
+@pytest.mark.parametrize("doubt", ["unsure timing", "unsure position", "marked poor"])
+def test_a_doubtful_record_is_left_out_by_name(doubt):
+    waves = with_doubt(crossing(), np.arange(20) == 4, doubt)
+    waves[4] = 50 * waves[4].roll(time=40)
+    found = measure_slowness(with_doubt(waves, np.ones(20), "no origin time"), **OPTIONS)
+    assert (found.status, found.record_status[4], found.used.sum()) == ("ok", doubt, 19)
+    assert float(found.slowness) == pytest.approx(0.125, abs=3e-4)
+    with pytest.warns(UserWarning, match=rf"XX.S4 \({doubt}\)"):
+        assert abs(slant_stack(waves, [0.0])).max() < 1e-9
+
+
+def test_noise_and_a_wave_beyond_the_search_are_not_ok():
+    waves, random = crossing(), np.random.default_rng(0)
+    for _ in range(5):
+        noise = waves.copy(data=random.standard_normal(waves.shape))
+        with pytest.warns(UserWarning, match="incoherent"):
+            assert measure_slowness(noise, **OPTIONS).status == "incoherent"
+    assert measure_slowness(waves + 5e-10 * noise, **OPTIONS).status == "ok"
+    with pytest.warns(UserWarning, match="raise max_slowness"):
+        found = measure_slowness(crossing(90, 0.125), max_slowness=0.11, **OPTIONS)
+    assert found.status == "at the edge"
+
+
+def test_other_units_are_named():
+    with pytest.warns(UserWarning, match="s/degree: did you mean 0.05036"):
+        slant_stack(crossing(), [5.6])
+    with pytest.raises(ValueError, match="s/m"):
+        measure_slowness(crossing(), max_slowness=4e-4, **OPTIONS)
+    with pytest.raises(ValueError, match="kg/m³"):
+        sn.slowness.explosion_energy(WAVELET, [1, 2], vp=5, density=2700, dimensions=3)
