@@ -8,9 +8,11 @@ import pandas as pd
 import xarray as xr
 
 from seisnb.data import Edits
+from seisnb.data.doubts import SENSITIVITY_ONLY, UNSURE_ORIENTATION, UNSURE_RESPONSE, first_doubt
 from seisnb.data.edits import existing_edits
-from seisnb.data.edits_records import flags_of, record_keys, windows_of
+from seisnb.data.edits_records import flags_of, record_keys, windows_of, without_poor_mark
 from seisnb.data.waveforms import make_waveforms
+from seisnb.earth.ranges import FRACTION, NOT_NEGATIVE
 from seisnb.signal import bandpass, pick_first_arrivals, travel_times
 from seisnb.signal.arrivals import earliest
 from seisnb.signal.blocks import record_coords, sample_interval
@@ -18,12 +20,16 @@ from seisnb.signal.cuts import OK
 from seisnb.signal.envelopes import Selection
 from seisnb.signal.onsets import Band
 from seisnb.teleseismic.excerpts import SLACK, Excerpts, align_rows, rms, unit
+from seisnb.teleseismic.primitive import AROUND_P
 
 Bands = Band | Mapping[str, Band]
 EditsLike = Edits | str | os.PathLike[str]
 
 FEWEST_TO_COMPARE = 3  # of two records that differ, neither is the odd one
 
+# a/b depends on the sign and on the shape of the spectrum. Alignment takes out clocks and gains.
+_SHAPE_DOUBTS = (UNSURE_ORIENTATION, UNSURE_RESPONSE, SENSITIVITY_ONLY)
+_NOISE_LENGTH = 2.0  # s that are read for the noise, however late the window starts
 _NOISE_GAP = 0.5  # s between the noise and the window of P
 _GROUP_VELOCITIES = (13.5, 8.5)  # km/s along the surface, of P at 95 and at 30 degrees
 _TRIGGERS = (12.0, 6.0, 3.0)  # minutes of noise can reach a low one, so the high is tried first
@@ -57,27 +63,36 @@ def align_arrays(
     the others, and then a little more to fit the first two swings. It is divided by its rms
     over ``match``, the coordinate ``scale``. ``time_offset`` is its P
     time. ``snr`` is that rms over the rms before P. ``status`` is "ok", or says why the record is
-    left out of stacks. ``edits`` may fix a record's P time, turn it over, or overrule both limits.
+    left out of stacks. ``edits`` may fix a record's P time, turn it over, or overrule both limits
+    and any doubt about the record's sign or response.
     """
     if not window[0] <= match[0] < 0 < match[1] <= window[1]:
         raise ValueError(f"match {match} must hold time 0, and lie within window {window}, in s.")
     if not 0 <= max_shift <= SLACK / 2:
         raise ValueError(f"max_shift must be from 0 to {SLACK / 2:g} s, not {max_shift}.")
+    AROUND_P.check("window", window)
+    NOT_NEGATIVE.check("min_snr", min_snr)
+    FRACTION._replace(low=-np.inf).check("min_correlation", min_correlation)
     whole = Selection.of(waves, "Z" if "component" in waves.coords else None).waves
     if not whole.sizes["record"]:
         raise ValueError("These waveforms hold no records; widen the selection.")
     interval, names = sample_interval(whole), array_names(whole, arrays)
     corners = np.array([band_of(band, name) for name in names], float)
     time, inside = _samples(window, interval), _samples(match, interval)
-    rough = _find_onsets(whole) if picks is None else _picked(whole, picks)
+    doubt = first_doubt(whole, _SHAPE_DOUBTS).astype(str)
+    span = min(window[0], match[0] - _NOISE_GAP - _NOISE_LENGTH), window[1]
+    rough = _find_onsets(without_poor_mark(whole)) if picks is None else picked_p(whole, picks)
     saved, verdict, sign = _read_edits(whole, edits)
 
     # Edits come last, so that changing one record never moves another.
-    cuts = Excerpts.read(whole, corners, rough, window)
+    cuts = Excerpts.read(whole, corners, rough, span)
     keys = record_keys(whole)[["event"]].assign(array=names)
     groups = list(keys.groupby(["event", "array"]).indices.values())
-    before, onset = time[is_noise(time, match)], rough.copy()
-    clear = ~(cuts.snr(rough, inside, before) < min_snr) & np.isfinite(rough)
+    read, onset = _samples(span, interval), rough.copy()
+    before = read[is_noise(read, match)]
+    needs_noise = (keys["event"] != "simulated").to_numpy() & (min_snr > 0)
+    snr = cuts.snr(rough, inside, before)
+    clear = ~(snr < min_snr) & ~(np.isnan(snr) & needs_noise) & np.isfinite(rough) & (doubt == "")
     reference, compared = np.empty((len(names), inside.size)), np.zeros(len(names), bool)
     for rows in groups:
         onset[rows], reference[rows] = align_rows(
@@ -86,7 +101,7 @@ def align_arrays(
         compared[rows] = clear[rows].sum() >= FEWEST_TO_COMPARE
     if (fixed := np.isfinite(saved)).any():
         onset[fixed] = saved[fixed]
-        cuts = Excerpts.read(whole, corners, onset, window)
+        cuts = Excerpts.read(whole, corners, onset, span)
 
     matched = sign[:, None] * cuts.at(onset, inside)
     correlation, scale = (unit(matched) * reference).sum(axis=1), rms(matched)
@@ -94,11 +109,14 @@ def align_arrays(
     values = cuts.at(onset, time) * (sign / scale)[:, None]
     reasons = {
         "rejected": verdict == "rejected",
+        **{name: (doubt == name) & (verdict != "accepted") for name in sorted(set(doubt) - {""})},
         "no pick": np.isnan(onset),
         "missing samples": np.isnan(scale),
+        "noise unknown": np.isnan(snr) & needs_noise & (verdict != "accepted"),
         "below the noise": (snr < min_snr) & (verdict != "accepted"),
         "unlike the others": (correlation < min_correlation) & compared & (verdict != "accepted"),
     }
+    whole = without_poor_mark(whole, verdict == "accepted")
     columns = {name: column.values for name, column in record_coords(whole).items()}
     columns |= {"event": keys["event"].to_numpy(str), "array": names, "time_offset": onset}
     columns |= {"low": corners[:, 0], "high": corners[:, 1], "scale": sign * scale, "snr": snr}
@@ -142,8 +160,8 @@ def _samples(span: tuple[float, float], interval: float) -> np.ndarray:
     return interval * np.arange(round(span[0] / interval), round(span[1] / interval) + 1)
 
 
-def _picked(waves: xr.DataArray, picks: pd.DataFrame) -> np.ndarray:
-    return earliest(travel_times(waves, picks), ("P",))
+def picked_p(waves: xr.DataArray, picks: pd.DataFrame) -> np.ndarray:
+    return earliest(travel_times(waves, picks), ("P", "p"))
 
 
 def _find_onsets(waves: xr.DataArray) -> np.ndarray:
@@ -157,7 +175,7 @@ def _find_onsets(waves: xr.DataArray) -> np.ndarray:
             found = pick_first_arrivals(
                 rest, band=(None, None), velocities=_GROUP_VELOCITIES, min_snr=trigger
             )
-            onset[rows] = _picked(rest, found)
+            onset[rows] = picked_p(rest, found)
     # Far above the noise, the trigger fires on the ripple that digital filters put ahead of P.
     after = _samples(_ONSET_WINDOW, interval)
     cuts = Excerpts.read(sharp, np.zeros((onset.size, 2)), onset, _ONSET_WINDOW)

@@ -16,6 +16,7 @@ from seisnb.fd import Region, simulate_wavefield
 from seisnb.fd.forcing import source_list
 from seisnb.teleseismic.embedding import Box, find_box
 from seisnb.teleseismic.plane_wave import vertical_delay
+from seisnb.teleseismic.primitive import AROUND_P
 from seisnb.teleseismic.rays import MAX_SLOWNESS
 
 FORMAT, VERSION = "seisnb box", 1
@@ -63,6 +64,7 @@ def collect_box(
     its ``face`` (0 is the bottom), position and ``area``. A chunked medium gives a lazy result.
     """
     check_duration(duration)
+    AROUND_P.check("duration", duration)
     box, sources = find_box(medium, model), source_list(source)
     x, y, z = _positions(medium, sources)
     box.check_inside(x, y, z)

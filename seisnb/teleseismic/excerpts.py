@@ -16,6 +16,7 @@ from seisnb.teleseismic.swings import find_swings
 FILTER_ORDER = 2  # a steeper high-pass leaves little of a
 SLACK = 2.0  # s kept beyond the window, for shifts
 
+_SHORTEST_NOISE = 1.0  # s
 _PASSES = 4
 _SETTLED = 0.1  # samples
 _FINE_SHIFT = 0.1  # s
@@ -63,11 +64,13 @@ class Excerpts:
         return out
 
     def snr(self, onset: np.ndarray, signal: np.ndarray, noise: np.ndarray) -> np.ndarray:
-        """The rms at the times ``signal`` over that of whatever samples there are at ``noise``."""
+        """The rms at the times ``signal`` over that at ``noise``; NaN if too little is there."""
         both = self.at(onset, np.r_[signal, noise])
         before = both[:, signal.size :]
+        count = np.isfinite(before).sum(axis=1)
+        count = np.where(count * self.interval >= _SHORTEST_NOISE, count, np.nan)
         with np.errstate(divide="ignore", invalid="ignore"):
-            power = np.nansum(before**2, axis=1) / np.isfinite(before).sum(axis=1)
+            power = np.nansum(before**2, axis=1) / count
             return rms(both[:, : signal.size]) / np.sqrt(power)
 
 

@@ -5,6 +5,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from seisnb.earth import LayeredModel
+from seisnb.runtime.ranges import SOURCE_DEPTH
 from seisnb.teleseismic import primitive
 
 
@@ -21,6 +22,7 @@ def depth_phases(
         raise ValueError(f"The closed form is for one layer, not {model.top.size}.")
     if not (np.ndim(depth) == 0 and 0 <= depth < np.inf):
         raise ValueError(f"depth must be one value in km, 0 or more, not {depth}.")
+    SOURCE_DEPTH.check("depth", depth)
     primitive.tensor_elements(moment_tensor)
     vp, vs, p = model.vp[0], model.vs[0], rays["slowness"].values
     eta, xi = np.sqrt(vp**-2 - p**2), np.sqrt(vs**-2 - p**2)

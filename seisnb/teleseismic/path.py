@@ -10,6 +10,9 @@ from scipy import fft
 from seisnb.data.waveforms import make_waveforms
 from seisnb.earth import LayeredModel
 from seisnb.earth.flattening import EARTH_RADIUS
+from seisnb.earth.ranges import IN_MILLISECONDS
+from seisnb.runtime.ranges import Range
+from seisnb.teleseismic.ordering import in_order
 from seisnb.teleseismic.plane_wave import PlaneWave, check_model
 from seisnb.teleseismic.rays import KM_PER_DEGREE, ray_coordinates
 
@@ -24,6 +27,7 @@ _UNITS = {"displacement": "m", "velocity": "m/s"}
 _PADDING = 3  # the Fourier period, in records
 _DAMPING = np.log(1e3)  # over one period, so that late reverberations do not wrap round
 _SHORTEST_PERIOD = 30.0  # in t*, whose tail is long
+_T_STAR = Range(0, 20, "s", (IN_MILLISECONDS,))  # P has about 1, and S about 4
 
 
 def attenuation(omega: np.ndarray, t_star: float) -> np.ndarray:
@@ -62,8 +66,9 @@ def propagate(
 
     ``receiver`` is the crust under the stations (by default that of ak135), or a dictionary of one
     for each. Under water, a station is on the sea floor. ``t_star`` (s) is one value, or one per
-    station. ``component`` is Z (up) or R (away from the source), and ``quantity`` is
-    displacement (m) or velocity (m/s). Dimensions and times stay as they are.
+    station: in order, or by name in a dictionary, Series or DataArray. ``component`` is Z (up) or
+    R (away from the source), and ``quantity`` is displacement (m) or velocity (m/s). Dimensions and
+    times stay as they are.
     """
     rays = ray_coordinates(primitive)
     units = primitive.attrs.get("units", "m2")
@@ -73,7 +78,7 @@ def propagate(
         raise ValueError(f"component is {component!r}. P has only Z and R.")
     if quantity not in _UNITS:
         raise ValueError(f"quantity is {quantity!r}. Choose from {', '.join(_UNITS)}.")
-    losses, time = _t_stars(t_star, rays), primitive["time"].values
+    losses, time = t_stars(t_star, rays), primitive["time"].values
     interval = (time[-1] - time[0]) / (time.size - 1)
     samples = max(_PADDING * time.size, int(_SHORTEST_PERIOD * losses.max() / interval))
     length = fft.next_fast_len(samples, real=True)
@@ -150,13 +155,14 @@ def _filter(values: np.ndarray, response: np.ndarray, length: int, damping: floa
     return (filtered[..., :count] / decay[:count]).astype(np.float32)
 
 
-def _t_stars(t_star: ArrayLike, rays: xr.Dataset) -> np.ndarray:
-    values, count = np.asarray(t_star, float), rays.sizes["station"]
-    if values.shape not in ((), (count,)) or not ((values >= 0) & (values < 100)).all():
+def t_stars(t_star: ArrayLike, rays: xr.Dataset) -> np.ndarray:
+    values, count = in_order("t_star", t_star, rays["station"], "station"), rays.sizes["station"]
+    if values.shape not in ((), (count,)) or not (values >= 0).all():
         raise ValueError(
             f"t_star must be 0 s or more: one value, or one for each of {count} stations. "
             f"It is {values.tolist()}."
         )
+    _T_STAR.check("t_star", values)
     return np.broadcast_to(values, count)
 
 

@@ -13,11 +13,13 @@ from scipy import fft, signal
 from seisnb.earth import BruneStep, Wavelet
 from seisnb.runtime.blas import serial_blas
 from seisnb.runtime.progress import progress_bar
+from seisnb.runtime.ranges import Range
 from seisnb.signal.blocks import sample_interval
 from seisnb.signal.onsets import Band
 from seisnb.teleseismic.alignment import Bands, band_of
 from seisnb.teleseismic.excerpts import FILTER_ORDER
-from seisnb.teleseismic.path import Receiver, attenuation, propagate
+from seisnb.teleseismic.ordering import in_order
+from seisnb.teleseismic.path import Receiver, attenuation, propagate, t_stars
 from seisnb.teleseismic.rays import ray_coordinates
 from seisnb.teleseismic.swings import find_swings
 
@@ -28,6 +30,7 @@ _FADE = 0.4  # s over which they are brought to rest
 _PERIOD = 60.0  # s, of Fourier transforms
 _OVERSAMPLING = 16
 _ROWS_AT_ONCE = 4096
+_CORNER = Range(0.001, 1e4, "Hz")
 
 
 class SitePredictor:
@@ -60,6 +63,8 @@ class SitePredictor:
         corners = np.unique(np.asarray(corner_frequencies, float))
         if not corners.size or not ((corners > 0) & (corners < np.inf)).all():
             raise ValueError(f"corner_frequencies must be over 0 Hz; got {corners.tolist()}.")
+        _CORNER.check("corner_frequencies", corners)
+        t_star = t_stars(t_star, rays)
         self.greens = greens.transpose("station", ..., "time").compute()
         self._corners, self._source, self._interval = corners, source, sample_interval(greens)
         self._bands = {name: band_of(band, name) for name in rays["station"].values.tolist()}
@@ -137,6 +142,9 @@ class SitePredictor:
             raise ValueError(
                 "These Green's functions must have the predictor's stations and times."
             )
+        if greens.ndim == 3 and (dim := str(greens.dims[1])) in greens.coords:
+            corner_frequency = in_order("corner_frequency", corner_frequency, greens[dim], dim)
+        _CORNER.check("corner_frequency", corner_frequency)
         corners = np.broadcast_to(np.asarray(corner_frequency, float), greens.shape[1:-1])
         sources = np.array([self._response(corner, (None, None)) for corner in corners.flat])
         values = []

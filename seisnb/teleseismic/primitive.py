@@ -12,13 +12,17 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from seisnb.earth import LayeredModel, Wavelet
+from seisnb.earth.ranges import IN_MILLISECONDS, MOMENT
 from seisnb.earth.receivers import Receivers, default_sampling_rate, time_axis
+from seisnb.runtime.ranges import IN_METRES, SOURCE_DEPTH, Range
 from seisnb.teleseismic.plane_wave import check_model, vertical_delay
 from seisnb.teleseismic.rays import ray_coordinates
 
 ELEMENTS = {"xx": (0, 0), "yy": (1, 1), "zz": (2, 2), "xy": (0, 1), "xz": (0, 2), "yz": (1, 2)}
 ROWS, COLUMNS = np.array(list(ELEMENTS.values())).T
 COUPLES = np.where(ROWS == COLUMNS, 1, 2)  # how often each element occurs in a tensor
+AROUND_P = Range(-3600, 3600, "s from P", (IN_MILLISECONDS,))
+_ASIDE = Range(-2000, 2000, "km", (IN_METRES,))  # no plane wave serves a wider region
 
 
 def checked_rays(model: LayeredModel, rays: xr.Dataset) -> xr.Dataset:
@@ -37,6 +41,8 @@ def sample_times(start: float, duration: float, rate: float) -> np.ndarray:
         raise ValueError(
             f"Time must run from start ({start} s) to a later duration ({duration} s)."
         )
+    AROUND_P.check("start", start)
+    AROUND_P.check("duration", duration)
     time = np.round(start + time_axis(duration - start, rate), 9)
     if time.size < 2:
         raise ValueError(f"{rate:g} Hz gives one sample. Raise sampling_rate or duration.")
@@ -59,7 +65,10 @@ def read_points(points: Mapping[str, ArrayLike]) -> Receivers:
         )
     given = {name: points[name] for name in ("x", "y", "z", "depth") if name in points}
     with speaking_of_points():
-        return Receivers.read({"x": 0.0, "y": 0.0, **given}, 1.0, planar=False)
+        read = Receivers.read({"x": 0.0, "y": 0.0, **given}, 1.0, planar=False)
+    SOURCE_DEPTH._replace(low=-100).check("Each point's depth", read.vertical)
+    _ASIDE.check("Each point's x and y", [read.x, read.y])
+    return read
 
 
 @contextmanager
@@ -127,6 +136,7 @@ def tensor_elements(moment_tensor: ArrayLike, *, several: bool = False) -> np.nd
         )
     if not np.allclose(tensor, tensor.swapaxes(-1, -2), rtol=0, atol=1e-6 * np.abs(tensor).max()):
         raise ValueError("moment_tensor must be symmetric.")
+    MOMENT.check("moment_tensor", tensor)
     return tensor[..., ROWS, COLUMNS]
 
 
@@ -134,6 +144,10 @@ def apply_moment(greens: xr.DataArray, moment_tensor: ArrayLike) -> xr.DataArray
     """The waves of a moment tensor (3 x 3, N m), or of one for each point (point, 3, 3)."""
     if "element" not in getattr(greens, "dims", ()):
         raise ValueError("These are not Green's functions over element: the moment is already in.")
+    if all("point" in getattr(each, "indexes", ()) for each in (greens, moment_tensor)):
+        moment_tensor = (
+            xr.DataArray(moment_tensor).sel(point=greens["point"]).transpose("point", ...)
+        )
     elements = tensor_elements(moment_tensor, several=True)
     if elements.ndim == 2 and len(elements) != greens.sizes.get("point"):
         raise ValueError(

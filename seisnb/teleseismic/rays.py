@@ -4,11 +4,14 @@ from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 from scipy.interpolate import CubicHermiteSpline
 
 from seisnb.earth.flattening import EARTH_RADIUS
+from seisnb.earth.ranges import ANGLE, warn_of_radians
+from seisnb.teleseismic.ordering import in_order
 
 KM_PER_DEGREE = np.radians(EARTH_RADIUS)
 NEAREST, FARTHEST = 30.0, 95.0  # degrees
@@ -83,7 +86,7 @@ def ray_coordinates(labelled: Any) -> xr.Dataset:
 def _read_stations(
     distance: ArrayLike, azimuth: ArrayLike, station: ArrayLike | None
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    degrees, azimuths = (np.atleast_1d(np.asarray(v, float)) for v in (distance, azimuth))
+    degrees, azimuths = map(np.atleast_1d, _matched(distance, azimuth, station))
     count = max(degrees.size, azimuths.size)
     numbered = [f"SY.T{n + 1:03d}" for n in range(count)]
     names = np.atleast_1d(np.asarray(numbered if station is None else station)).astype(str)
@@ -99,6 +102,7 @@ def _read_stations(
     refusals = (
         (~np.isfinite(degrees + azimuths), "the distance or azimuth is missing"),
         (degrees > 180, "distances are in degrees, not km"),
+        (np.full(count, degrees.max() < 1.7), "distances are in degrees, not radians"),
         (degrees < NEAREST, "nearer, the upper mantle splits P into several rays"),
         (degrees > FARTHEST, "farther, P grazes the core and is diffracted"),
     )
@@ -110,7 +114,25 @@ def _read_stations(
                 f"One ray describes P only from {NEAREST:g}° to {FARTHEST:g}°: {reason}. "
                 f"Correct or leave out {listed}."
             )
+    ANGLE.check("azimuth", azimuths)
+    if count > 3 and np.ptp(azimuths) > 2:  # one array may well lie due north
+        warn_of_radians(azimuth=azimuths)
     return degrees.copy(), azimuths, names
+
+
+def _matched(distance: Any, azimuth: Any, station: Any) -> tuple[np.ndarray, np.ndarray]:
+    """Columns that are labelled by station may come in different orders."""
+    columns = {"distance": distance, "azimuth": azimuth}
+    for name, values in columns.items():
+        if isinstance(values, xr.DataArray) and values.ndim == 1 and "station" in values.coords:
+            labels = np.broadcast_to(values["station"], values.shape)
+            columns[name] = pd.Series(values.values, labels)
+    indexes = [values.index for values in columns.values() if isinstance(values, pd.Series)]
+    order = indexes[0] if indexes else ()
+    if indexes and station is not None and set(np.atleast_1d(station)) <= set(order):
+        order = station
+    first, second = (in_order(name, values, order, "station") for name, values in columns.items())
+    return first, second
 
 
 @cache

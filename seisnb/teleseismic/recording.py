@@ -5,6 +5,7 @@ import xarray as xr
 from scipy import fft
 
 from seisnb.data.waveforms import make_waveforms
+from seisnb.earth.ranges import FRACTION, warn_outside
 from seisnb.signal.blocks import sample_interval
 
 _BEFORE = 10.0  # s of noise ahead of the signal
@@ -36,6 +37,7 @@ def simulate_arrays(
             "elements must be 1 or more, snr over 0 and scattering 0 or more; "
             f"got {elements}, {snr} and {scattering}."
         )
+    warn_outside(FRACTION, "scattering", scattering)
     if "site" not in motion.dims:
         motion = motion.expand_dims("site" if "site" in motion.coords else {"site": ["simulated"]})
     motion, interval = motion.transpose("site", "station", "time"), sample_interval(motion)

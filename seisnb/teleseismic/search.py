@@ -1,11 +1,14 @@
 """Rank trial sites by how well they predict the a/b of one event at several arrays."""
 
+import warnings
 from typing import Any
 
 import numpy as np
 import xarray as xr
+from scipy import special
 from scipy.interpolate import make_interp_spline
 
+from seisnb.earth.ranges import FRACTION
 from seisnb.signal.cuts import OK
 from seisnb.teleseismic.alignment import FEWEST_TO_COMPARE
 
@@ -15,6 +18,7 @@ _CORNER_STEP = 1.0  # errors by which a prediction may move; more would draw str
 _MOST_CORNERS = 100
 _DEPTH_BIN = 0.05  # km
 _NOISE_FREEDOM = 8  # degrees of freedom in a few seconds of noise
+_POOR_FIT = 1e-4  # the chance of the best position's residuals
 _QUANTITIES = {"m": "displacement", "m/s": "velocity", "m/s**2": "acceleration"}
 
 
@@ -32,11 +36,13 @@ def search_sites(
     likelier positions, so that ``enclosed < 0.9`` is the 90% region; the least ``misfit``, an rms
     in errors; and the ``best_corner_frequency`` that gives it. ``correlation`` is Pearson's,
     between observed and predicted ratios, at each of the predictor's corner frequencies.
-    ``corner_probability`` is over the finer ``trial_corner``.
+    ``corner_probability`` is over the finer ``trial_corner``. ``status`` is "ok" or, with a
+    warning, "poor fit": no position explains the ratios, so the probabilities mean little.
     """
     stacks, predicted = _paired(stacks, predicted)
     if not 0 <= model_error < np.inf:
         raise ValueError(f"model_error is a share of the ratio, such as 0.05; got {model_error}.")
+    FRACTION.check("model_error", model_error)
     places = [dim for dim in predicted.dims if dim in _PLACES]
     predicted = predicted.transpose("corner_frequency", "station", ..., *places)
     template = predicted.isel({d: 0 for d in predicted.dims if d not in places}, drop=True)
@@ -62,6 +68,11 @@ def search_sites(
     for n, weights in enumerate(blend):
         squares = np.add.reduce([weights[c] * scores[c] for c in np.flatnonzero(weights)]) ** 2
         cost[n], misfit[n] = (power * np.log1p(squares / spread)).sum(axis=0), squares.mean(axis=0)
+    # Twice the least cost is about chi-squared, a little wider for Student's t.
+    widening = np.mean(
+        (freedom + 1) * (special.digamma((freedom + 1) / 2) - special.digamma(freedom / 2))
+    )
+    chance = special.chdtrc(observed.size, 2 * np.fmin.reduce(cost, axis=None) / widening)
     cost += spreading
     if np.isnan(cost).all():
         raise ValueError("No position has a predicted ratio at every array. Lengthen the greens.")
@@ -83,6 +94,13 @@ def search_sites(
         "correlation": _correlation(observed, predicted),
         "corner_probability": ("trial_corner", by_corner / by_corner.sum(), {"units": "1"}),
     }
+    variables["status"] = ((), "poor fit" if chance < _POOR_FIT else OK)
+    if chance < _POOR_FIT:
+        warnings.warn(
+            f"No position fits: the best misses by {np.sqrt(least.min()):.1f} errors. Check t* and "
+            "the corner frequencies, search a larger region, or give a model_error.",
+            stacklevel=2,
+        )
     coords = {**template.coords, "trial_corner": ("trial_corner", corners, {"units": "Hz"})}
     attrs = {"arrays": stacks["array"].values.tolist(), "model_error": model_error}
     return xr.Dataset(variables, coords, attrs | {"event": str(stacks["event"].values[0])})

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from seisnb.data.doubts import first_doubt
 from seisnb.data.edits import existing_edits
 from seisnb.data.edits_records import windows_of
 from seisnb.signal.blocks import sample_interval
@@ -45,6 +46,7 @@ def stack_arrays(
         chosen = windows_of(existing_edits(edits), named, "swings")
     values, time = aligned.values[:, 0].astype(float), aligned["time"].values
     interval, usable = sample_interval(aligned), aligned["status"].values == OK
+    usable &= first_doubt(aligned, ()) == ""  # marked poor since it was aligned
     rows = []
     for pair, swings in zip(pairs, chosen, strict=True):
         own = (event == pair[0]) & (array == pair[1])

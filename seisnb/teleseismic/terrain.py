@@ -7,7 +7,10 @@ from scipy.interpolate import RectBivariateSpline
 from scipy.spatial.distance import cdist
 
 from seisnb.earth import random_field
+from seisnb.earth.random_fields import warn_if_uniform
+from seisnb.earth.ranges import ELEVATION, POSITION, warn_outside
 from seisnb.earth.resampling import smooth
+from seisnb.runtime.ranges import Range, in_units
 from seisnb.teleseismic.sites import site_columns
 
 _FINEST = 0.09  # km; a survey from orbit resolves nothing smaller
@@ -29,6 +32,10 @@ def invent_terrain(
     their mean is bent through them by kriging. Away from them it is invention.
     """
     north, east, known = site_columns(sites, ("x", "y", "elevation"))
+    ELEVATION.check("The sites' elevation", known)
+    POSITION.check("x and y", [x, y])
+    if rms:
+        warn_outside(Range(1, 5000, "m", (in_units("km", 1e3),)), "rms", rms)
     if not 0 < spacing < min(x[1] - x[0], y[1] - y[0]) / 3:
         raise ValueError(f"x {x} and y {y} must each rise by over 3 times spacing ({spacing} km).")
     axes = {
@@ -44,6 +51,7 @@ def invent_terrain(
     field = random_field(
         grid, rms=rms, correlation_length=correlation_length, kind="von_karman", hurst=1, seed=seed
     )
+    warn_if_uniform(axes, correlation_length, None)
     rough = known.mean() + smooth(field.values.astype(float), [_FINEST / spacing] * 2)
 
     def covariance(places: np.ndarray) -> np.ndarray:

@@ -162,3 +162,38 @@ def test_invented_terrain_passes_through_the_27_tabulated_heights():
     assert (first - second).std() > 100
     with pytest.raises(ValueError, match="punggye-ri-sites"):
         sn.catalog.table("sites")
+
+
+def test_ratios_that_no_position_explains_are_not_ok(predictor, stacks):
+    assert tp.search_sites(stacks, predictor.ratios).status == "ok"
+    odd = stacks.assign(ratio=stacks.ratio * np.resize([2, 0.5], stacks.sizes["stack"]))
+    with pytest.warns(UserWarning, match="No position fits"):
+        assert tp.search_sites(odd, predictor.ratios).status == "poor fit"
+
+
+def test_values_for_each_station_go_by_name():
+    rays = tp.trace_rays(ARRAYS.degrees, ARRAYS.azimuth[::-1], station=ARRAYS.index[::-1])
+    xr.testing.assert_identical(rays.sel(station=RAYS.station), RAYS)
+    greens, losses = flat_greens([0.5]), pd.Series(np.linspace(0.3, 1, len(ARRAYS)), ARRAYS.index)
+    expected = tp.propagate(greens, t_star=losses.to_numpy())
+    backwards = xr.DataArray(losses.to_numpy(), {"station": RAYS.station.values})[::-1]
+    for given in (losses[::-1], dict(losses), backwards):
+        xr.testing.assert_equal(tp.propagate(greens, t_star=given), expected)
+    with pytest.raises(ValueError, match=f"no value for station {ARRAYS.index[0]}"):
+        tp.propagate(greens, t_star=losses[1:])
+
+
+@pytest.mark.parametrize(
+    ("call", "slip"),
+    [
+        (lambda: tp.trace_rays(np.radians([40, 60]), 0), "not radians"),
+        (lambda: flat_greens([5000]), "did you mean 5 km"),
+        (lambda: flat_greens([5], duration=20_000), "in ms"),
+        (lambda: flat_greens([5], moment_tensor=1e26 * np.eye(3)), "dyne cm"),
+        (lambda: tp.propagate(flat_greens([5]), t_star=50), "in ms"),
+        (lambda: tp.depth_phases(ROCK, RAYS, 10_000, np.eye(3)), "metres"),
+    ],
+)
+def test_a_slip_is_refused_by_name(call, slip):
+    with pytest.raises(ValueError, match=slip):
+        call()

@@ -4,6 +4,7 @@ import pytest
 from obspy.geodetics import locations2degrees
 
 import seisnb as sn
+from seisnb.data.doubts import with_doubt
 from seisnb.data.waveforms import make_waveforms
 
 tp = sn.teleseismic
@@ -147,3 +148,30 @@ def test_the_korean_ratios_are_those_of_obspys_filter_read_at_the_same_swings(mi
         early = trace.data[abs(trace.times() - aligned.time_offset.values[n] - 0.1) < 0.6]
         b = early.argmin()
         assert stacks.ratio[n] == pytest.approx(early[:b].max() / -early[b], rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("doubt", "status"),
+    [
+        ("unsure orientation", "unsure orientation"),
+        ("sensitivity only", "sensitivity only"),
+        ("marked poor", "marked poor"),
+        ("unsure gain", "ok"),
+        ("no origin time", "ok"),
+    ],
+)
+def test_only_doubts_about_the_pulses_shape_leave_a_record_out(doubt, status):
+    waves = records([pulse(TIME - 15, ratio) for ratio in (0.5, 0.5, 0.5, 0.7)])
+    aligned = tp.align_arrays(
+        with_doubt(waves, np.arange(4) == 3, doubt), picks_at(waves), **UNFILTERED
+    )
+    assert aligned.status.values.tolist() == ["ok", "ok", "ok", status]
+    ratio = tp.stack_arrays(aligned).ratio.item()
+    assert ratio == pytest.approx(0.55 if status == "ok" else 0.5, abs=0.005)
+
+
+def test_noise_is_measured_whatever_the_window_and_its_lack_does_not_pass():
+    waves = records(np.random.default_rng(0).standard_normal((2, TIME.size)))
+    waves[1, 0, TIME < 14.3] = np.nan
+    aligned = tp.align_arrays(waves, picks_at(waves), window=(-0.5, 3), **UNFILTERED)
+    assert aligned.status.values.tolist() == ["below the noise", "noise unknown"]
