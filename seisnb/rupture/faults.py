@@ -8,8 +8,12 @@ import numpy as np
 import xarray as xr
 
 from seisnb.earth import to_geographic
+from seisnb.earth.ranges import ANGLE, warn_of_radians
+from seisnb.runtime.ranges import IN_METRES, LATITUDE, LONGITUDE, SOURCE_DEPTH, Range
 
 _ROUNDING = 0.01  # km
+_LENGTH = Range(-2000, 2000, "km", (IN_METRES,))  # the longest rupture ran 1,500 km
+_WIDTH = Range(0, 600, "km", (IN_METRES,))
 _UNITS = dict.fromkeys(("x", "y", "z", "length", "width", "along", "rupture_distance"), "km")
 _UNITS |= dict.fromkeys(("strike", "dip", "latitude", "longitude"), "degree")
 _HYPOCENTRE = ("hypocentre_latitude", "hypocentre_longitude", "hypocentre_depth")
@@ -51,6 +55,14 @@ class Segment:
         given = self.depths
         if given is not None and (np.shape(given) != (self.rows,) or not all(np.diff(given) > 0)):
             raise ValueError(f"depths must be {self.rows} increasing depths in km, not {given}.")
+        ANGLE.check("strike", self.strike)
+        _LENGTH.check("length", self.length)
+        _LENGTH.check("offset", self.offset)
+        _WIDTH.check("width", self.width)
+        SOURCE_DEPTH.check("top", max(self.top, 0))
+        SOURCE_DEPTH.check("depths", given)
+        if self.dip < 1.58:
+            warn_of_radians(strike=self.strike, dip=self.dip)
         top = self._row_depths()[0] - self._row_height() / 2
         if not top >= -_ROUNDING:
             raise ValueError(
@@ -93,6 +105,9 @@ def make_fault(
         raise TypeError("segments must be one or more seisnb.rupture.Segment.")
     if np.shape(hypocentre) != (3,):
         raise ValueError(f"hypocentre must be (latitude, longitude, depth), not {hypocentre}.")
+    LATITUDE.check("The hypocentre's latitude, which comes first,", hypocentre[0])
+    LONGITUDE.check("The hypocentre's longitude", hypocentre[1])
+    SOURCE_DEPTH.check("The hypocentre's depth", hypocentre[2])
     depth, ends = hypocentre[2], np.cumsum([each.length for each in segments])
     if not 0 <= along <= ends[-1]:
         raise ValueError(f"along is {along} km, but the fault runs from 0 to {ends[-1]:g} km.")

@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 from scipy import fft
 
+from seisnb.earth.ranges import FRACTION, warn_outside
 from seisnb.runtime.blas import serial_blas
 from seisnb.rupture.faults import fault_of
 from seisnb.rupture.records import band_response, label_records, time_axis
@@ -70,6 +71,8 @@ class Transform:
 def predict(rupture: xr.Dataset, greens: xr.DataArray, time: np.ndarray, band: Any) -> np.ndarray:
     """(record, time), in m."""
     vectors, greens = slip_vectors(rupture), check_greens(greens)
+    if np.isin(rupture["subfault"], greens["subfault"]).all():
+        greens = greens.sel(subfault=rupture["subfault"].values)
     ours, theirs = fault_of(rupture), fault_of(greens)
     shape = ("x", "y", "z", "strike", "dip", "length", "width")
     if ours.sizes != theirs.sizes or not all(
@@ -96,6 +99,7 @@ def draw_noise(clean: np.ndarray, interval: float, band: Any, level: float, seed
     """Noise in the band, whose rms is ``level`` times that of the median record."""
     if not 0 <= level < np.inf:
         raise ValueError(f"noise is a share of the records' rms, such as 0.1, not {level}.")
+    warn_outside(FRACTION, "noise", level)
     size = 4 * clean.shape[1]
     white = fft.rfft(np.random.default_rng(seed).standard_normal((len(clean), size)))
     response = band_response(band, 2j * np.pi * fft.rfftfreq(size, interval))

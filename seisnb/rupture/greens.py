@@ -7,9 +7,10 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from seisnb.earth import GaussianStep, LayeredModel, double_couple
+from seisnb.runtime.ranges import Range, Slip
 from seisnb.rupture.faults import fault_of, hypocentre_of
 from seisnb.rupture.forward import GREENS_DIMS, PULSE_REACH
-from seisnb.rupture.records import rays_to
+from seisnb.rupture.records import rays_from, rays_to
 from seisnb.rupture.ruptures import rigidity_at
 from seisnb.signal.blocks import sample_interval
 from seisnb.teleseismic import direct_delay, layered_greens, propagate
@@ -26,6 +27,7 @@ def pulse(max_frequency: float) -> tuple[GaussianStep, float]:
     """A moment history that reaches this frequency, and a sampling rate that holds it."""
     if not 0 < max_frequency < np.inf:
         raise ValueError(f"max_frequency must be positive, in Hz, not {max_frequency}.")
+    Range(0.001, 20, "Hz", (Slip("a period", np.reciprocal),)).check("max_frequency", max_frequency)
     return GaussianStep(width=PULSE_REACH / max_frequency), 5 * max_frequency
 
 
@@ -48,7 +50,7 @@ def compute_greens(
     """
     fault = fault_of(fault)
     rigidity_at(model, fault["z"].values)
-    rays, (wavelet, rate) = rays_to(stations, hypocentre_of(fault)[2]), pulse(max_frequency)
+    rays, (wavelet, rate) = rays_from(hypocentre_of(fault), stations), pulse(max_frequency)
     levels, level = np.unique(fault["z"].values.round(3), return_inverse=True)
     direct = direct_delay(model, rays, {"z": levels}).values
     span = {"start": np.floor(direct.min() - 5 * wavelet.width), "sampling_rate": rate}

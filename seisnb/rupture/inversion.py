@@ -12,10 +12,11 @@ from seisnb.runtime.blas import serial_blas
 from seisnb.runtime.progress import progress_bar
 from seisnb.rupture.choice import score_smoothing
 from seisnb.rupture.problem import Problem, Settings, SlipOptions
-from seisnb.rupture.ruptures import label_rupture
+from seisnb.rupture.ruptures import SLIP, label_rupture
 from seisnb.signal.blocks import record_coords
 
 _SHIFT_PASSES, _SHIFT_STEP = 6, 0.05  # s
+_LEAST_FIT = 0.3  # of the variance; many unknowns explain that much of anything
 
 
 def invert_slip(
@@ -49,6 +50,7 @@ def invert_slip(
     The result is a rupture, as `make_rupture` gives, with ``observed`` and ``synthetic`` records,
     their ``variance_reduction`` together and as ``record_variance_reduction``, each ``weight`` and
     ``shift``, the ``smoothing``, and the ``criterion`` of any smoothings that were tried.
+    ``status`` is "ok" or, with a warning, "no slip", "unphysical slip" or "poor fit".
     """
     with serial_blas():
         return fit(Problem(records, greens, Settings.checked(options)), progress)[0]
@@ -72,14 +74,34 @@ def fit(problem: Problem, progress: bool) -> tuple[xr.Dataset, np.ndarray]:
         smoothing, criterion = _smoothing(problem, normal, right, progress)
         total = problem.smoothed(normal, problem.penalty(normal, smoothing))
         model = problem.solve(total, right, model)
-    if not model.any():
-        warnings.warn(
-            f"No slip between rakes {settings.rakes} fits the records. Check the rakes, the "
-            "fault's strike and the records' polarity.",
-            stacklevel=3,
-        )
     result = describe(problem, model, smoothing)
+    _warn_of_misfit(result)
     return (result if criterion is None else result.assign(criterion=criterion)), model
+
+
+def _judge(result: xr.Dataset) -> str:
+    if not result["slip"].any():
+        return "no slip"
+    if result["slip"].max() > SLIP.high:
+        return "unphysical slip"
+    return "ok" if result["variance_reduction"] >= _LEAST_FIT else "poor fit"
+
+
+def _warn_of_misfit(result: xr.Dataset) -> None:
+    check = "Check the rakes, the fault's strike and the records' polarity."
+    rakes = tuple(result.attrs["rakes"])
+    worse = (result["record_variance_reduction"] < 0) & (result["weight"] > 0)
+    messages = {
+        "no slip": f"No slip between rakes {rakes} fits the records. {check}",
+        "unphysical slip": f"Slip reaches {result['slip'].max():.3g} m, which no earthquake's "
+        "does. Check the records' units and the fault's size, or smooth more.",
+        "poor fit": f"The slip explains only {result['variance_reduction']:.0%} of the records' "
+        f"variance. {check}",
+        "ok": f"The slip predicts {', '.join(result['station'].values[worse.values])} worse than "
+        "silence would. Check the polarity, gain and timing there, or give a weight of 0.",
+    }
+    if result["status"] != "ok" or worse.any():
+        warnings.warn(messages[result["status"].item()], stacklevel=4)
 
 
 def _smoothing(
@@ -133,6 +155,7 @@ def describe(problem: Problem, model: np.ndarray, smoothing: float) -> xr.Datase
     }
     result = slip_of(problem, model)
     result = result.assign({k: (d, v, {"units": u}) for k, (d, v, u) in variables.items()})
+    result["status"] = _judge(result)
     # A bulletin's magnitude, for one, must not replace the result's own.
     coords = {k: v for k, v in record_coords(problem.records).items() if k not in result.variables}
     coords["time"] = problem.records["time"].variable

@@ -1,5 +1,6 @@
 """The linear problem behind every inversion, kept so that it can be solved again quickly."""
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any, TypedDict
@@ -9,16 +10,25 @@ import pandas as pd
 import xarray as xr
 from scipy.linalg import blas
 
+from seisnb.data.doubts import first_doubt
+from seisnb.earth.ranges import ANGLE, DYNE_CM, IN_MILLISECONDS, MOMENT, warn_of_radians
 from seisnb.inverse import solve_nonnegative
 from seisnb.runtime.limits import usable_memory
+from seisnb.runtime.ranges import Range, Slip
 from seisnb.rupture.faults import fault_of
 from seisnb.rupture.forward import Transform, check_greens
-from seisnb.rupture.records import band_of
+from seisnb.rupture.records import SHAPE_DOUBTS, band_of, doubted
+from seisnb.rupture.ruptures import RISE_TIME
 from seisnb.rupture.smoothing import roughness
 from seisnb.signal.blocks import with_all_dims
 
 FEWEST_RECORDS = 3
 _MOMENT_PASSES, _MOMENT_WEIGHT = 20, 1e4
+_SHIFT = Range(-90, 90, "s", (IN_MILLISECONDS,))
+_MAGNITUDE_GIVEN = Slip("a magnitude", lambda magnitude: 10 ** (1.5 * magnitude + 9.1))
+_MOMENT = Range(1e10, MOMENT.high, "N m", (DYNE_CM, _MAGNITUDE_GIVEN))
+_ODD_SIZE = 20.0  # times the median record; the depth phases keep even a nodal one above this
+_SAME_RAY = {"degrees": 2.0, "azimuth": 5.0}  # degrees
 
 
 class SlipOptions(TypedDict, total=False):
@@ -75,6 +85,11 @@ class Settings:
         for name in ("smoothing", "time_smoothing", "max_shift"):
             if not isinstance(value := getattr(self, name), str) and not 0 <= value < np.inf:
                 raise ValueError(f"{name} must be zero or positive, not {value}.")
+        ANGLE.check("rakes", self.rakes)
+        warn_of_radians(rakes=self.rakes)
+        RISE_TIME.check("half_duration", self.half_duration)
+        _SHIFT.check("max_shift", self.max_shift)
+        _MOMENT.check("moment", self.moment)
         return self
 
 
@@ -89,6 +104,7 @@ class Problem:
             _for_stations(check_greens(greens), self.stations),
             fault_of(greens),
         )
+        _check_same_rays(self.records, self.greens)
         self.present = np.isfinite(self.records.values)
         self.data = np.where(self.present, self.records.values, 0).astype(float)
         self.count = self.fault.sizes["subfault"] * 2 * settings.windows
@@ -103,17 +119,25 @@ class Problem:
             raise ValueError(f"weights cannot be negative, as {self.weights.min():g} is.")
         rms = np.sqrt((self.data**2).sum(axis=1) / self.present.sum(axis=1).clip(1))
         self.weights[rms == 0] = 0
+        doubts = first_doubt(self.records, SHAPE_DOUBTS)
+        if (unsure := (doubts != "") & (self.weights > 0)).any():
+            warnings.warn(
+                f"Given no weight: {doubted(self.records, doubts, unsure)}.", stacklevel=3
+            )
+            self.weights[unsure] = 0
         if (used := np.count_nonzero(self.weights)) < FEWEST_RECORDS:
             raise ValueError(
                 f"Too few records: {used} with a signal and a weight. Slip needs at least "
                 f"{FEWEST_RECORDS}, at different azimuths, and is poorly resolved by under ten."
             )
+        _warn_of_odd_sizes(np.array(self.stations)[self.weights > 0], rms[self.weights > 0])
         self._level = np.where(rms > 0, rms, 1) if settings.normalize else rms.mean()
         self.directions = np.exp(1j * np.radians(settings.rakes))
         self.rupture_time = self.fault["rupture_distance"].values / settings.rupture_velocity
         self.roughness = roughness(self.fault, settings.windows, settings.time_smoothing).tocoo()
         self.design = np.empty((len(self.data), self.count, self.data.shape[1]), np.float32)
-        self.shift(self._by_station("shifts", 0.0))
+        _SHIFT.check("shifts", shifts := self._by_station("shifts", 0.0))
+        self.shift(shifts)
 
     def _by_station(self, name: str, default: float) -> np.ndarray:
         given = getattr(self.settings, name)
@@ -210,6 +234,31 @@ class Problem:
 
     def residual(self, model: np.ndarray, weights: np.ndarray | None = None) -> np.ndarray:
         return self.factors(weights) * (self.data - self.synthetics(model))
+
+
+def _warn_of_odd_sizes(stations: np.ndarray, rms: np.ndarray) -> None:
+    """Normalised, a record of faint noise would outweigh all the others."""
+    size = rms / np.median(rms)
+    if (odd := np.flatnonzero(np.maximum(size, 1 / size) > _ODD_SIZE)).size:
+        listed = ", ".join(f"{stations[n]} is {size[n]:.2g}" for n in odd)
+        warnings.warn(
+            f"{listed} times the size of the median record, as with a dead sensor or a wrong gain, "
+            "and will distort the slip. Mend it, or give it a weight of 0.",
+            stacklevel=4,
+        )
+
+
+def _check_same_rays(records: xr.DataArray, greens: xr.DataArray) -> None:
+    for name, slack in _SAME_RAY.items():
+        if name in records.coords:
+            ours, theirs = records[name].values, greens[name].values
+            if (apart := np.abs((ours - theirs + 180) % 360 - 180) > slack).any():
+                n = int(apart.argmax())
+                raise ValueError(
+                    f"{records['station'].values[n]} has {name} = {ours[n]:.0f} in the records, "
+                    f"and {theirs[n]:.0f} in the Green's functions. Compute them for these "
+                    "records: compute_greens(fault, records, model)."
+                )
 
 
 def _for_stations(greens: xr.DataArray, stations: list[str]) -> xr.DataArray:

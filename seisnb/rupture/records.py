@@ -10,11 +10,31 @@ from scipy import fft, signal
 from scipy.interpolate import CubicSpline
 
 from seisnb.data import open_waveforms
+from seisnb.data.doubts import (
+    LAPSE_TIME,
+    SENSITIVITY_ONLY,
+    UNSURE_DEPTH,
+    UNSURE_GAIN,
+    UNSURE_ORIENTATION,
+    UNSURE_POSITION,
+    UNSURE_RESPONSE,
+    first_doubt,
+)
 from seisnb.data.store import is_store
-from seisnb.signal import travel_times
+from seisnb.runtime.ranges import Range, Slip
 from seisnb.signal.blocks import record_column, record_coords, sample_interval, with_all_dims
 from seisnb.teleseismic import trace_rays
+from seisnb.teleseismic.alignment import picked_p
+from seisnb.teleseismic.primitive import AROUND_P
+from seisnb.teleseismic.rays import KM_PER_DEGREE
 
+# Slip is fitted to the size, sign and shape of P, along a known ray.
+SHAPE_DOUBTS = (UNSURE_GAIN, UNSURE_RESPONSE, SENSITIVITY_ONLY, UNSURE_ORIENTATION, UNSURE_POSITION)
+
+_TIME_DOUBTS = (*LAPSE_TIME, UNSURE_DEPTH)  # a pick makes these harmless
+_FARTHEST_PICK = 90.0  # s from the predicted P
+_SAME_EARTHQUAKE = 300.0  # km between epicentres
+_CORNER = Range(0, 20, "Hz", (Slip("a period", np.reciprocal),))
 _ORDERS = {"m": 0, "m/s": 1, "m/s2": 2, "m/s**2": 2, "m/s^2": 2, "m/s²": 2}
 _LEAD, _SHORTEST_LEAD, _TAIL = 300.0, 5.0, 5.0  # s of record used around the window
 _LATEST_P = 840.0  # s after origin
@@ -34,6 +54,7 @@ def band_response(band: tuple[float, float], s: np.ndarray) -> np.ndarray:
 def time_axis(window: Any, band: Any, sampling_rate: float | None) -> np.ndarray:
     if np.shape(band) != (2,) or None in band or not 0 < band[0] < band[1] < np.inf:
         raise ValueError(f"band must be (low, high) in Hz, with 0 < low < high, not {band}.")
+    _CORNER.check("band", band)
     rate = 4 * band[1] if sampling_rate is None else sampling_rate
     if not 4 * band[1] <= rate < np.inf:
         raise ValueError(
@@ -42,6 +63,7 @@ def time_axis(window: Any, band: Any, sampling_rate: float | None) -> np.ndarray
         )
     if np.shape(window) != (2,) or not -np.inf < window[0] <= 0 < window[1] - 2 / rate < np.inf:
         raise ValueError(f"window must be (start, end) in s around P, as (-10, 120), not {window}.")
+    AROUND_P.check("window", window)
     return np.arange(np.ceil(window[0] * rate), np.floor(window[1] * rate) + 1) / rate
 
 
@@ -86,6 +108,29 @@ def rays_to(stations: xr.DataArray | xr.Dataset, depth: float) -> xr.Dataset:
     return trace_rays(degrees, stations["azimuth"], depth=depth, station=stations["station"])
 
 
+def rays_from(
+    hypocentre: tuple[float, float, float], stations: xr.DataArray | xr.Dataset
+) -> xr.Dataset:
+    """`rays_to` the stations, whose own earthquake should be this one."""
+    rays = rays_to(stations, hypocentre[2])
+    if set(_PLACES[:2]) <= set(stations.coords):
+        own = [float(stations[name].values.flat[0]) for name in _PLACES[:2]]
+        if (apart := KM_PER_DEGREE * arc_degrees(*hypocentre[:2], *own)) > _SAME_EARTHQUAKE:
+            warnings.warn(
+                f"The fault's hypocentre, {hypocentre[:2]}, is {apart:.0f} km from the records' "
+                f"epicentre, ({own[0]:g}, {own[1]:g}). Check the order and signs of its latitude "
+                "and longitude.",
+                stacklevel=3,
+            )
+    return rays
+
+
+def doubted(waves: xr.DataArray, reasons: np.ndarray, rows: np.ndarray) -> str:
+    """The stations of some rows, each with its reason."""
+    pairs = zip(waves["station"].values[rows], reasons[rows], strict=True)
+    return ", ".join(f"{station} ({reason})" for station, reason in pairs)
+
+
 def prepare_records(
     source: Any,
     *,
@@ -101,7 +146,8 @@ def prepare_records(
     ``window`` is in s after P, which comes from ``picks`` where they have one and otherwise from
     ak135. The causal filter of ``band`` (Hz) travels with the result, and is applied to every
     synthetic. ``sampling_rate`` defaults to four times the upper corner. A record that does not
-    cover the window is left out, with a warning.
+    cover the window is left out, with a warning. So is one whose gain, response, sign or position
+    is in doubt, or its timing if it has no pick.
     """
     time = time_axis(window, band, sampling_rate)
     if isinstance(source, xr.DataArray) and options:
@@ -111,7 +157,9 @@ def prepare_records(
         span: Any = {} if is_store(source) else {"window": (0, _LATEST_P + time[-1] + _TAIL)}
         waves = open_waveforms(source, **span, **options)
     waves = _verticals(with_all_dims(waves))
-    degrees, arrival = _arrivals(waves, picks)
+    waves = _without(waves, first_doubt(waves, SHAPE_DOUBTS))
+    degrees, arrival, doubts = _arrivals(waves, picks)
+    waves, degrees, arrival = _without(waves, doubts), degrees[doubts == ""], arrival[doubts == ""]
     interval, order = sample_interval(waves), _ORDERS[waves.attrs["units"]]
     if interval > (time[1] - time[0]) * 1.001:
         raise ValueError(f"The records are sampled at {1 / interval:g} Hz. Lower the band.")
@@ -133,20 +181,36 @@ def prepare_records(
     return label_records(values, time, coords, band).isel(record=whole)
 
 
-def _arrivals(waves: xr.DataArray, picks: pd.DataFrame | None) -> tuple[np.ndarray, np.ndarray]:
-    """Each record's distance in degrees, and its P in s after origin."""
+def _without(waves: xr.DataArray, doubts: np.ndarray) -> xr.DataArray:
+    if (unsure := doubts != "").all():
+        raise ValueError(
+            f"No record can be used: {doubted(waves, doubts, unsure)}. Mend the metadata, give "
+            'picks= for doubtful times, or overrule the doubts with waves.drop_vars("doubts").'
+        )
+    if unsure.any():
+        warnings.warn(f"Left out {doubted(waves, doubts, unsure)}.", stacklevel=3)
+    return waves.isel(record=~unsure)
+
+
+def _arrivals(waves: xr.DataArray, picks: pd.DataFrame | None) -> tuple[np.ndarray, ...]:
+    """Each record's distance in degrees, its P in s after origin, and any doubt about that."""
     depth = record_column(waves, "event_depth", np.nan)[0]
     rays = rays_to(waves, max(float(np.nan_to_num(depth)), 0.0))
     picked = np.full(len(waves), np.nan)
     if picks is not None:
-        picked = travel_times(waves, picks).reindex(phase=["P"]).values[:, 0]
+        picked = picked_p(waves, picks)
     untimed = "origin_time" in waves.coords and waves["origin_time"].isnull().any()
     if np.isnan(picked).any() and (np.isnan(depth) or untimed):
         raise ValueError(
             "P cannot be predicted without the earthquake's origin time and depth. Give them in "
             "events=, or give picks= for every station."
         )
-    return rays["degrees"].values, np.where(np.isnan(picked), rays["travel_time"].values, picked)
+    predicted, doubts = rays["travel_time"].values, first_doubt(waves, _TIME_DOUBTS)
+    timed = (doubts == "") & (not untimed and np.isfinite(depth))
+    doubts[np.isfinite(picked)] = ""
+    for n in np.flatnonzero(timed & (np.abs(picked - predicted) > _FARTHEST_PICK)):
+        doubts[n] = f"its pick is {picked[n] - predicted[n]:+.0f} s from the predicted P"
+    return rays["degrees"].values, np.where(np.isnan(picked), predicted, picked), doubts
 
 
 def _verticals(waves: xr.DataArray) -> xr.DataArray:

@@ -11,13 +11,15 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from seisnb.earth import LayeredModel, Source, add_relief, double_couple
+from seisnb.earth.ranges import ELEVATION
 from seisnb.fd import run_ensemble
+from seisnb.runtime.ranges import IN_METRES, Range
 from seisnb.rupture.faults import fault_of, hypocentre_of
 from seisnb.rupture.greens import RAKES, label_greens, pulse, to_stations
-from seisnb.rupture.records import rays_to
+from seisnb.rupture.records import rays_from
 from seisnb.teleseismic import collect_box, embed, integrate_box
 from seisnb.teleseismic.embedding import CLEARANCE, RIM
-from seisnb.teleseismic.path import Receiver
+from seisnb.teleseismic.path import Receiver, t_stars
 
 _POINTS_PER_WAVELENGTH = 6
 _MOMENT = 1e18  # N m; a unit moment's fields would underflow
@@ -55,7 +57,10 @@ def simulate_greens(
         )
     if not 0 < reach < np.inf:
         raise ValueError(f"reach must be positive, in km, not {reach}.")
-    rays, (wavelet, _) = rays_to(stations, hypocentre_of(fault)[2]), pulse(max_frequency)
+    rays, (wavelet, _) = rays_from(hypocentre_of(fault), stations), pulse(max_frequency)
+    Range(0, 1000, "km", (IN_METRES,)).check("reach", reach)
+    ELEVATION.check("elevation", elevation, allow_nan=True)
+    t_star = t_stars(t_star, rays)  # refused now, and not after the simulations
     spacing = float(model.vs.min()) / (_POINTS_PER_WAVELENGTH * max_frequency)
     half_width = spacing * (np.ceil(reach / spacing) + RIM)
     rows, row = np.unique([fault["segment"], fault["row"]], axis=1, return_inverse=True)

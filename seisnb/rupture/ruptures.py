@@ -7,13 +7,24 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from seisnb.earth import LayeredModel, to_geographic
+from seisnb.earth.ranges import ANGLE, IN_MILLISECONDS, MOMENT, SPEED, warn_of_radians
+from seisnb.runtime.ranges import Range, in_units
 from seisnb.rupture.faults import fault_axes, fault_of, hypocentre_of
+from seisnb.teleseismic.ordering import in_order
+
+SLIP = Range(0, 150, "m", (in_units("cm", 0.01),))  # the most that is known is about 60
+RISE_TIME = Range(0, 400, "s", (IN_MILLISECONDS,))
 
 _RATE_STEP = 0.25  # s
 
 
 def moment_magnitude(moment: ArrayLike) -> Any:
     """Mw of a moment in N m, by the IASPEI standard: (log10 M0 - 9.1) / 1.5."""
+    MOMENT._replace(low=0).check("moment", moment, allow_nan=True)
+    return _magnitude(moment)
+
+
+def _magnitude(moment: ArrayLike) -> Any:
     with np.errstate(divide="ignore"):
         return (np.log10(moment) - 9.1) / 1.5
 
@@ -42,27 +53,32 @@ def make_rupture(
 
     Each subfault slips ``slip`` m towards ``rake`` degrees, at a rate that is a triangle of
     ``rise_time`` s. It starts when a front arrives whose mean speed on the way there is
-    ``rupture_velocity`` km/s. Each is one number, or one per subfault. ``model`` sets rigidity.
+    ``rupture_velocity`` km/s. Each is one number, or one per subfault, which a DataArray gives
+    by label. ``model`` sets rigidity.
     """
     fault = fault_of(fault)
-    slip = _per_subfault(fault, "slip", slip, least=0)
-    angle = np.radians(_per_subfault(fault, "rake", rake, least=-np.inf))
-    speed = _per_subfault(fault, "rupture_velocity", rupture_velocity, least=1e-3)
+    slip = _per_subfault(fault, "slip", slip, SLIP)
+    rake = _per_subfault(fault, "rake", rake, ANGLE)
+    if np.abs(rake).max() > 0.5:
+        warn_of_radians(rake=np.unique(rake))
+    angle = np.radians(rake)
+    speed = _per_subfault(fault, "rupture_velocity", rupture_velocity, SPEED)
     return label_rupture(
         fault,
         (slip * np.exp(1j * angle))[:, None],
         rigidity=rigidity_at(model, fault["z"].values),
         rupture_time=fault["rupture_distance"].values / speed,
-        rise_time=_per_subfault(fault, "rise_time", rise_time, least=1e-3),
+        rise_time=_per_subfault(fault, "rise_time", rise_time, RISE_TIME._replace(low=1e-3)),
     )
 
 
-def _per_subfault(fault: xr.Dataset, name: str, given: ArrayLike, least: float) -> np.ndarray:
-    values, count = np.asarray(given, float), fault.sizes["subfault"]
+def _per_subfault(fault: xr.Dataset, name: str, given: ArrayLike, usual: Range) -> np.ndarray:
+    values, count = in_order(name, given, fault["subfault"], "subfault"), fault.sizes["subfault"]
     if values.shape not in ((), (count,)):
         raise ValueError(f"{name} has shape {values.shape}. Give one number, or {count}.")
-    if not (np.isfinite(values) & (values >= least)).all():
-        raise ValueError(f"{name} must be finite and at least {least:g}, not {values.min():g}.")
+    if not (np.isfinite(values) & (values >= usual.low)).all():
+        raise ValueError(f"{name} must be finite and at least {usual.low:g}, not {values.min():g}.")
+    usual.check(name, values)
     return np.broadcast_to(values, count).copy()
 
 
@@ -103,7 +119,7 @@ def label_rupture(
         "rigidity": ("subfault", rigidity, "Pa"),
         "subfault_moment": ("subfault", moments, "N m"),
         "moment": ((), total, "N m"),
-        "magnitude": ((), moment_magnitude(total), "1"),
+        "magnitude": ((), _magnitude(total), "1"),
         "moment_tensor": (("i", "j"), tensor, "N m"),
         "mean_strike": ((), strike, "degree"),
         "mean_dip": ((), dip, "degree"),
