@@ -1,13 +1,11 @@
 """Parting a record's surface wave from the rest, and weighing one against the other."""
 
-import warnings
-
 import numpy as np
 import xarray as xr
 from scipy import fft, ndimage, signal
 
 from seisnb.data.doubts import first_doubt
-from seisnb.data.labels import matching_rows, record_labels
+from seisnb.data.labels import matching_rows
 from seisnb.dispersion.bank import filter_periods, spectrum_of
 from seisnb.dispersion.forward import check_periods, check_velocities
 from seisnb.dispersion.matching import matched
@@ -16,6 +14,7 @@ from seisnb.earth.ranges import IN_MILLISECONDS, SPEED
 from seisnb.runtime.ranges import Range
 from seisnb.signal.blocks import record_column, record_coords, sample_interval, with_all_dims
 from seisnb.signal.filters import bandpass
+from seisnb.signal.statuses import warn_left_out
 
 
 def isolate_mode(waves: xr.DataArray, group_velocity: xr.DataArray) -> xr.DataArray:
@@ -50,15 +49,8 @@ def isolate_mode(waves: xr.DataArray, group_velocity: xr.DataArray) -> xr.DataAr
 def _sure_distance(records: xr.DataArray) -> np.ndarray:
     """NaN, with a warning, where a doubt would misplace a window of group velocities."""
     doubts = first_doubt(records, TRAVEL_DOUBTS)
-    if (unsure := doubts != "").any():
-        names = record_labels(records).get("station", np.arange(unsure.size))
-        pairs = zip(np.asarray(names)[unsure][:8], doubts[unsure], strict=False)
-        warnings.warn(
-            f"The result is NaN for {unsure.sum()} of {unsure.size} records: "
-            f"{', '.join(f'{name} ({doubt})' for name, doubt in pairs)}.",
-            stacklevel=3,
-        )
-    return np.where(unsure, np.nan, record_column(records, "distance", np.nan))
+    warn_left_out(records, doubts)
+    return np.where(doubts != "", np.nan, record_column(records, "distance", np.nan))
 
 
 def envelope_of(values: np.ndarray) -> np.ndarray:

@@ -47,7 +47,7 @@ def test_a_velocity_needs_no_gain_and_a_folded_correlation_no_origin(waves):
 
 def test_windows_of_velocity_are_not_placed_on_doubtful_records(waves):
     unsure = doubted(waves, doubts.NO_ORIGIN)
-    with pytest.warns(UserWarning, match=r"S500 \(no origin time\)"):
+    with pytest.warns(UserWarning, match='"no origin time", at S500'):
         assert dispersion.rayleigh_to_lg(unsure).isnull().values.tolist() == [True, False]
     with pytest.raises(ValueError, match="no origin time"):
         dispersion.compare_envelopes(unsure[0], waves[0], periods=(8, 30))
@@ -81,7 +81,7 @@ def test_curves_and_modes_go_with_their_records_by_name(waves, curves):
     xr.testing.assert_equal(dispersion.isolate_mode(waves[1:], speeds), mode[1:])
     onsets = dispersion.dominance_time(waves, mode)
     xr.testing.assert_equal(dispersion.dominance_time(waves, mode[::-1]), onsets)
-    with pytest.raises(ValueError, match="lacks.*S500"):
+    with pytest.raises(ValueError, match=r"lacks.*S500"):
         sn.plot.dispersion_image(waves[0], curves.isel(record=1))
 
 
