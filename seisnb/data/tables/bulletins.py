@@ -1,183 +1,174 @@
-"""Events, picks and stations from the formats and objects that ObsPy knows."""
+"""From whatever a user passes as events, picks or stations to a table, by the right reader."""
 
 import glob
 import os
-import re
-import tempfile
-import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import obspy
 import pandas as pd
 
-from seisnb.data.tables.cells import check_size, read_text
-from seisnb.data.tables.reader import existing_file
+from seisnb.data.tables.columns import TableSpec
+from seisnb.data.tables.files import existing_file, read_bytes
+from seisnb.data.tables.formats import by_obspy, catalogs, cmtsolution, hypodd, isf, mnf
+from seisnb.data.tables.formats.by_obspy import MAX_BULLETIN_BYTES
+from seisnb.data.tables.formats.catalogs import NAMESPACE
+from seisnb.data.tables.formats.entries import Entry, events_table, name_from_time, picks_table
+from seisnb.data.tables.formats.recognition import Format, recognise
+from seisnb.data.tables.reader import MissingColumnsError, TableOptions, read_table
 
-MAX_BULLETIN_BYTES = 500_000_000
-# Exported QuakeML keeps an event's exact name here; identifiers allow few characters.
-NAMESPACE = "urn:seisnb:1"
+__all__ = ["MAX_BULLETIN_BYTES", "NAMESPACE", "name_from_time", "read_parts"]
 
-_ISF = re.compile(rb"^DATA_TYPE +BULLETIN", re.MULTILINE | re.IGNORECASE)
-_NORDIC = re.compile(rb"(?m)^ \d{4} [ \d]\d[ \d]\d.[ \d]{4} [ \d]\d\.\d.{59}[1 ]\r?\n")
-_SEED_VOLUME = re.compile(rb"\d{6}V")
+_PICKS = {Format.QUAKEML, Format.XML, Format.NORDIC, Format.ISF, Format.GSE2, Format.MCHEDR}
+_PICKS |= {Format.NLLOC_HYP, Format.MNF, Format.HYPODD_PHASES}
+_HOLDERS = {
+    "picks": _PICKS,
+    "events": _PICKS | {Format.NDK, Format.CMTSOLUTION},
+    "stations": {Format.STATIONXML, Format.XML, Format.SEED},
+}
+# These are only numbers in columns, so a table's headings come first.
+_BARE = {"events": Format.HYPODD_EVENTS, "stations": Format.HYPODD_STATIONS}
+_NEVER_TABLES = {Format.QUAKEML, Format.STATIONXML, Format.XML, Format.SEED, Format.MINISEED}
+_TEXT_READERS: dict[Format, Any] = {
+    Format.ISF: isf.read_isf,
+    Format.MNF: mnf.read_mnf,
+    Format.CMTSOLUTION: cmtsolution.read_cmtsolution,
+    Format.HYPODD_PHASES: hypodd.read_phases,
+    Format.HYPODD_EVENTS: hypodd.read_event_list,
+}
 
 
-def expand(source: Any, what: str) -> Iterator[Any]:
+class _SacFiles(list[Path]):
+    """Files and folders that are read together, as the archive that they are."""
+
+
+def read_parts(
+    source: Any, spec: TableSpec, options: TableOptions, events: pd.DataFrame | None = None
+) -> list[pd.DataFrame]:
+    """A table for each file or object. ``events`` name the picks of SAC files."""
+    parts, archive = [], _SacFiles()
+    for item in _expand(source, spec.name):
+        form = recognise(item) if isinstance(item, Path) else None
+        if isinstance(item, _SacFiles) or form is Format.SAC:
+            archive += item if isinstance(item, _SacFiles) else [item]
+        elif isinstance(item, Path):
+            parts.append(_read_file(item, form, spec, options))
+        else:
+            parts.append(_read_object(item, spec, options))
+    if archive:
+        parts.append(_checked(_from_sac(archive, spec.name, events), spec, "The SAC headers"))
+    return parts
+
+
+def _expand(source: Any, what: str) -> Iterator[Any]:
     """Each object or file that a source names: itself, a list, a folder or a pattern."""
     if isinstance(source, list | tuple):
         if not source:
             raise ValueError(f"The list of files of {what} is empty.")
         for item in source:
-            yield from expand(item, what)
-    elif isinstance(source, str | os.PathLike):
-        path = Path(source).expanduser()
-        if path.is_dir():
-            files = [file for file in path.rglob("[!.]*") if file.is_file()]
-            files = [file for file in files if bulletin_format(file)] or files
-        else:
-            matches = [] if path.exists() else glob.glob(str(path))  # noqa: PTH207
-            files = [Path(match) for match in matches]
-        yield from sorted(files) or [existing_file(path, what)]
-    else:
+            yield from _expand(item, what)
+    elif not isinstance(source, str | os.PathLike):
         yield source
+    elif (path := Path(source).expanduser()).is_file():
+        yield path
+    else:
+        named = [str(path)] if path.exists() else glob.glob(str(path), recursive=True)  # noqa: PTH207
+        yield from _choose(sorted(map(Path, named)), what) or [existing_file(path, what)]
 
 
-def bulletin_format(path: Path) -> str | None:
-    """XML, ISF, NORDIC or SEED by the file's first bytes; None for anything else."""
-    with path.open("rb") as file:
-        head = file.read(4096)
-    head = head.lstrip(b"\xef\xbb\xbf\xff\xfe").replace(b"\0", b"")  # byte-order marks, UTF-16
-    if re.match(rb"\s*<[?!\w]", head):
-        return "XML"
-    if _ISF.search(head):
-        return "ISF"
-    if _NORDIC.match(head):
-        return "NORDIC"
-    return "SEED" if _SEED_VOLUME.match(head) else None
+def _choose(paths: list[Path], what: str) -> list[Any]:
+    """Of the files in a folder or a pattern, those that hold what is wanted."""
+    inside = (path.rglob("[!.]*") if path.is_dir() else [path] for path in paths)
+    files = sorted({file for part in inside for file in part if file.is_file()})
+    forms = {file: _format_if_any(file) for file in files}
+    holders = [file for file in files if forms[file] in _HOLDERS[what]]
+    holders = [file for file in holders if forms[file] is not Format.XML] or holders
+    if Format.SAC not in forms.values():
+        return holders or files if any(path.is_dir() for path in paths) else files
+    if what == "picks":  # an archive's QuakeML often has only the origins
+        holders = [
+            file
+            for file in holders
+            if forms[file] not in (Format.QUAKEML, Format.XML)
+            or b"pick " in read_bytes(file, MAX_BULLETIN_BYTES)
+        ]
+    return holders or [_SacFiles(paths)]
 
 
-def _load(path: Path, read: Callable[..., Any], expected: str) -> Any:
-    check_size(path, path.stat().st_size, MAX_BULLETIN_BYTES)
+def _format_if_any(path: Path) -> Format | None:
     try:
-        # ObsPy takes a name as a pattern, so brackets in it need escaping.
-        return read(glob.escape(str(path)))
-    except Exception as error:  # ObsPy lets through whatever its parsers raise
-        raise ValueError(
-            f"{path.name} could not be read as {expected} ({error}). "
-            "Check that it is complete and of that kind."
-        ) from error
+        return recognise(path)
+    except (ValueError, OSError):  # such as a zip that lies among the bulletins
+        return None
 
 
-def _read_text_bulletin(path: Path, kind: str) -> obspy.Catalog:
-    """ObsPy counts columns in bytes, so it is given a copy with one byte to a character."""
-    with warnings.catch_warnings(action="ignore"):  # only comments hold letters beyond ASCII
-        text = read_text(path, None)
-    with tempfile.TemporaryDirectory() as folder:
-        copy = Path(folder) / "bulletin"
-        copy.write_bytes(text.encode("ascii", "replace"))
-        form = "IMS10BULLETIN" if kind == "ISF" else kind
-        return obspy.read_events(glob.escape(str(copy)), format=form)
+def _read_file(
+    path: Path, form: Format | None, spec: TableSpec, options: TableOptions
+) -> pd.DataFrame:
+    if form not in _HOLDERS[spec.name]:
+        try:
+            if form not in _NEVER_TABLES:
+                return read_table(path, spec, **options)
+        except MissingColumnsError:
+            if form is None or options.get("columns"):
+                raise
+            if form in _BARE.values() and form is not _BARE.get(spec.name):
+                raise  # bare numbers may be anything
+        assert form is not None
+        if form is not _BARE.get(spec.name):
+            raise ValueError(
+                f"{path.name} is {form.value}, from which {spec.name} are not read. Pass a table "
+                f"of {spec.name}, or {'StationXML' if spec.name == 'stations' else 'QuakeML'}."
+            )
+    assert form is not None
+    return _checked(_read_format(path, form, spec.name, options.get("encoding")), spec, path.name)
 
 
-def as_catalog(item: Any) -> obspy.Catalog | None:
-    """The item as an ObsPy catalog, or None if it is a table."""
+def _read_format(path: Path, form: Format, what: str, encoding: str | None) -> pd.DataFrame:
+    if form is Format.HYPODD_STATIONS:
+        return hypodd.read_station_list(by_obspy.bulletin_text(path, encoding), path.name)
+    if what == "stations":
+        return by_obspy.inventory_stations(by_obspy.load_inventory(path, form))
+    if form not in _TEXT_READERS:
+        return _from_catalog(by_obspy.load_catalog(path, form), what)
+    entries: list[Entry] = _TEXT_READERS[form](by_obspy.bulletin_text(path, encoding), path.name)
+    if form is Format.MNF:
+        for entry in entries:
+            entry.readings = [reading for reading in entry.readings if reading.used]
+    return events_table(entries) if what == "events" else picks_table(entries)
+
+
+def _read_object(item: Any, spec: TableSpec, options: TableOptions) -> pd.DataFrame:
     if isinstance(item, obspy.core.event.Event):
-        return obspy.Catalog([item])
-    if isinstance(item, Path) and (kind := bulletin_format(item)):
-        if kind in ("NORDIC", "ISF"):
-            return _load(item, lambda _: _read_text_bulletin(item, kind), kind)
-        return _load(item, obspy.read_events, "QuakeML")
-    return item if isinstance(item, obspy.Catalog) else None
-
-
-def as_inventory(item: Any) -> obspy.Inventory | None:
-    """The item as an ObsPy inventory, or None if it is a table."""
-    if isinstance(item, Path) and bulletin_format(item):
-        return _load(item, obspy.read_inventory, "StationXML or dataless SEED")
-    return item if isinstance(item, obspy.Inventory) else None
-
-
-def name_from_time(time: Any) -> str:
-    """The name of an event that has none: its origin time, to a hundredth of a second."""
-    return str(pd.Timestamp(time).strftime("%Y%m%dT%H%M%S.%f")[:-4])
-
-
-def _origin(event: Any) -> Any:
-    # Looked up here because ObsPy resolves identifiers across every catalog in the process.
-    preferred = [o for o in event.origins if o.resource_id == event.preferred_origin_id]
-    return next(iter(preferred or event.origins), None)
-
-
-def _time(time: Any) -> np.datetime64 | None:
-    return None if time is None else np.datetime64(time.ns, "ns")
-
-
-def event_name(event: Any) -> str:
-    """The last part of the public identifier, unless ObsPy made that up at random."""
-    own = getattr(event, "extra", {}).get("name", {})
-    if own.get("namespace") == NAMESPACE:
-        return str(own["value"])
-    name = re.split(r"[/=]", str(event.resource_id).rstrip("/"))[-1]
-    origin = _origin(event)
-    if re.fullmatch(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}", name) and origin and origin.time:
-        return name_from_time(_time(origin.time))
-    return name
-
-
-def catalog_events(catalog: obspy.Catalog) -> pd.DataFrame:
-    rows, unlocated = [], []
-    for event in catalog:
-        name, origin = event_name(event), _origin(event)
-        if origin is None or None in (origin.time, origin.latitude, origin.longitude):
-            unlocated.append(name)
-            continue
-        preferred = [m for m in event.magnitudes if m.resource_id == event.preferred_magnitude_id]
-        size = next((m.mag for m in preferred or event.magnitudes), None)
-        depth = None if origin.depth is None else origin.depth / 1000
-        rows.append((name, _time(origin.time), origin.latitude, origin.longitude, depth, size))
-    if unlocated:
-        warnings.warn(
-            f"Left out for want of an origin time and place ({len(unlocated)} in all): "
-            f"{', '.join(unlocated[:8])}{', ...' * (len(unlocated) > 8)}",
-            stacklevel=3,
+        item = obspy.Catalog([item])
+    if isinstance(item, obspy.Inventory) and spec.name == "stations":
+        return _checked(by_obspy.inventory_stations(item), spec, "The inventory")
+    if isinstance(item, obspy.Catalog) and spec.name != "stations":
+        return _checked(_from_catalog(item, spec.name), spec, "The catalog")
+    if not isinstance(item, pd.DataFrame):
+        raise TypeError(
+            f"{spec.name.capitalize()} are not read from {type(item).__name__}. Pass a file, a "
+            "folder, a pattern or a DataFrame."
         )
-    names = ["event", "time", "latitude", "longitude", "depth", "magnitude"]
-    return pd.DataFrame(rows, columns=names)
+    return read_table(item, spec, **options)
 
 
-def catalog_picks(catalog: obspy.Catalog) -> pd.DataFrame:
-    """Picks that are not rejected, named as the preferred origin's arrivals name them."""
-    rows = []
-    for event in catalog:
-        name, origin = event_name(event), _origin(event)
-        phases = {str(a.pick_id): a.phase for a in origin.arrivals} if origin else {}
-        for pick in event.picks:
-            if pick.evaluation_status == "rejected" or pick.time is None:
-                continue
-            stream = pick.waveform_id
-            codes = (stream.network_code, stream.station_code) if stream else ()
-            phase = phases.get(str(pick.resource_id)) or pick.phase_hint or "?"
-            error = pick.time_errors.uncertainty if pick.time_errors else None
-            rows.append((name, ".".join(filter(None, codes)), phase, _time(pick.time), error))
-    picks = pd.DataFrame(rows, columns=["event", "station", "phase", "time", "uncertainty"])
-    return picks if picks["uncertainty"].notna().any() else picks.drop(columns="uncertainty")
+def _from_catalog(catalog: obspy.Catalog, what: str) -> pd.DataFrame:
+    entries = catalogs.catalog_entries(catalog)
+    if what == "picks":
+        return picks_table(entries)
+    catalogs.check_depths(catalog, entries)
+    return events_table(entries)
 
 
-def inventory_stations(inventory: obspy.Inventory) -> pd.DataFrame:
-    rows = [
-        (
-            network.code,
-            station.code,
-            float(station.latitude),
-            float(station.longitude),
-            float(station.elevation),
-            str(station.start_date or ""),
-        )
-        for network in inventory
-        for station in network
-    ]
-    names = ["network", "station", "latitude", "longitude", "elevation", "start"]
-    return pd.DataFrame(rows, columns=names)
+def _from_sac(paths: list[Path], what: str, events: pd.DataFrame | None) -> pd.DataFrame:
+    from seisnb.data.tables.formats import sac_headers  # the archive itself reads tables
+
+    if what == "picks":
+        return sac_headers.header_picks(paths, events)
+    return (sac_headers.header_events if what == "events" else sac_headers.header_stations)(paths)
+
+
+def _checked(table: pd.DataFrame, spec: TableSpec, name: str) -> pd.DataFrame:
+    return read_table(table, spec, name=name)

@@ -8,9 +8,11 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 
-MAX_TABLE_BYTES = 100_000_000
+from seisnb.data.tables.files import MAX_TABLE_BYTES, check_packing, check_size, read_bytes
+
 MAX_COLUMNS = 1000
 MAX_CELLS = 20_000_000
 
@@ -27,6 +29,18 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_NOT_TEXT = {
+    b"\xd0\xcf\x11\xe0": "an old .xls workbook. Save it as .xlsx or CSV",
+    b"%PDF-": "a PDF. Copy its table into a CSV file",
+    b"{\\rtf": "rich text. Save it as plain text",
+    b"BZh91AY": "compressed by bzip2. Unpack it first",
+    b"\xfd7zXZ": "compressed by xz. Unpack it first",
+    b"\x89HDF": "HDF5 or netCDF. Open it with xarray or pandas, and pass the result",
+    b"CDF\x01": "netCDF. Open it with xarray, and pass the result",
+    b"CDF\x02": "netCDF. Open it with xarray, and pass the result",
+    b"PAR1\x15": "Parquet. Open it with pandas, and pass the result",
+}
+_LAST_ROW = 2**20  # of a worksheet
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\x1a]")
 # A spreadsheet's error, such as #REF!, is a bad value and not a comment.
 _COMMENT = re.compile(r"\s*(#(?!N/A|NAME\?|[A-Z/0]+!)|//|%|!|```)")
@@ -34,12 +48,8 @@ _UNDECODED = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte 
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 
 
-def check_size(path: Path, size: int, limit: int = MAX_TABLE_BYTES) -> None:
-    if size > limit:
-        raise ValueError(
-            f"{path.name} holds {size / 1e6:,.0f} MB, and the limit is {limit / 1e6:,.0f} MB. "
-            "Split it, or load it yourself and pass the result."
-        )
+class NotTextError(ValueError):
+    """The file is binary, or is text in another encoding."""
 
 
 def _marked_encoding(raw: bytes) -> str:
@@ -52,17 +62,18 @@ def _marked_encoding(raw: bytes) -> str:
     return "utf-16-be" if head[::2].count(0) > len(head) / 4 else "utf-8"
 
 
-def read_text(path: Path, encoding: str | None) -> str:
+def read_text(path: Path, encoding: str | None, limit: int = MAX_TABLE_BYTES) -> str:
     """The file's text, with every line ending as a line feed."""
-    raw = path.read_bytes()
-    if raw.startswith(b"\xd0\xcf\x11\xe0"):
-        raise ValueError(f"{path.name} is an old .xls workbook. Save it as .xlsx or CSV.")
+    raw = read_bytes(path, limit)
+    for start, what in _NOT_TEXT.items():
+        if raw.startswith(start):
+            raise NotTextError(f"{path.name} is {what}.")
     marked = _marked_encoding(raw)
     try:
         text = raw.decode(encoding or marked)
     except UnicodeError as error:
         if encoding or marked != "utf-8":
-            raise ValueError(
+            raise NotTextError(
                 f"{path.name} is not {encoding or marked} text ({error}). Save it as UTF-8 CSV."
             ) from None
         # Byte by byte, so that one stray byte does not garble the rest of a UTF-8 file.
@@ -74,8 +85,16 @@ def read_text(path: Path, encoding: str | None) -> str:
                 stacklevel=2,
             )
     if "\0" in text:
-        raise ValueError(f"{path.name} is not a text table or a workbook. Save it as CSV or xlsx.")
-    return _INVISIBLE.sub("", text).replace("\r\n", "\n").replace("\r", "\n")
+        raise NotTextError(
+            f"{path.name} is not a text table or a workbook. Save it as CSV or xlsx."
+        )
+    text = text if text.isascii() and "\x1a" not in text else _INVISIBLE.sub("", text)
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def check_cells(name: str, count: int) -> None:
+    if count > MAX_CELLS:
+        raise ValueError(f"{name} has over {MAX_CELLS:,} cells. Split it.")
 
 
 def is_comment(text: str) -> bool:
@@ -146,6 +165,7 @@ def workbook_sheets(path: Path) -> dict[str, list[Row]]:
 
     try:
         with zipfile.ZipFile(path) as archive:
+            check_packing(archive)
             unpacked = sum(member.file_size for member in archive.infolist())
     except zipfile.BadZipFile:
         raise ValueError(f"{path.name} is a damaged workbook. Save it again.") from None
@@ -153,18 +173,22 @@ def workbook_sheets(path: Path) -> dict[str, list[Row]]:
     try:
         with warnings.catch_warnings(action="ignore"):  # styles and validations do not matter
             book = openpyxl.load_workbook(io.BytesIO(path.read_bytes()), True, data_only=True)
-            sheets = {}
+            sheets: dict[str, list[Row]] = {}
+            count = 0
             for sheet in book.worksheets:
                 if sheet.sheet_state == "visible":
                     sheet.reset_dimensions()  # some writers declare the wrong extent
-                    rows = enumerate(sheet.iter_rows(values_only=True), 1)
-                    sheets[sheet.title] = [
-                        (number, [cell_text(value) for value in row[: MAX_COLUMNS + 1]])
-                        for number, row in rows
-                        if row
-                    ]
-            return sheets
+                    rows = sheets[sheet.title] = []
+                    values = islice(sheet.iter_rows(values_only=True), _LAST_ROW)
+                    for number, row in enumerate(values, 1):
+                        count += min(len(row), MAX_COLUMNS)
+                        if count > MAX_CELLS:
+                            break
+                        if row:
+                            rows.append((number, list(map(cell_text, row[: MAX_COLUMNS + 1]))))
     except Exception as error:  # openpyxl lets through whatever its parsers raise
         raise ValueError(
             f"{path.name} is not a readable xlsx workbook ({error}). Save it again, or as CSV."
         ) from None
+    check_cells(path.name, count)
+    return sheets

@@ -30,6 +30,7 @@ class Column:
     ``aliases`` are other headings, space-separated, best first, in lower case without
     punctuation. ``units`` maps a unit in a heading, spelled the same way (``km/s`` is ``kms``),
     to its factor; the first is the column's own. A ``required`` column has no blank cells.
+    ``may_be_metres`` and ``may_be_km`` name the unit that a heading often fails to mention.
     """
 
     name: str
@@ -38,6 +39,8 @@ class Column:
     required: bool = True
     units: Mapping[str, float] = field(default_factory=dict)
     limits: tuple[float, float] = (-math.inf, math.inf)
+    may_be_metres: bool = False
+    may_be_km: bool = False
 
 
 @dataclass(frozen=True)

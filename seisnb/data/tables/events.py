@@ -13,7 +13,7 @@ from seisnb.data.tables.columns import (
     longitude_column,
     time_column,
 )
-from seisnb.data.tables.reader import TableOptions, read_table
+from seisnb.data.tables.reader import TableOptions
 
 EVENT_ALIASES = "eventid evid eventname eventno eventnumber publicid ev"
 
@@ -30,6 +30,7 @@ _SPEC = TableSpec(
             required=False,
             units=LENGTH_KM,
             limits=(-10, 800),
+            may_be_metres=True,
         ),
         Column("magnitude", "mag mw ml mb ms md mn m", required=False, limits=(-10, 10)),
     ),
@@ -38,8 +39,10 @@ _COLUMNS = ["time", "latitude", "longitude", "depth", "magnitude"]
 
 
 def read_events(source: Any, **options: Unpack[TableOptions]) -> pd.DataFrame:
-    """Read events from CSV, text, xlsx, QuakeML, Nordic, ISF, an ObsPy Catalog or a DataFrame.
+    """Read events from a table, a bulletin, SAC headers, an ObsPy Catalog or a DataFrame.
 
+    Tables are CSV, text or xlsx. Bulletins are QuakeML, Nordic, ISF, GSE2, MNF, NDK, CMTSOLUTION
+    and the files of hypoDD and NonLinLoc; each event has its preferred hypocentre and magnitude.
     ``source`` may also be a folder, a pattern such as ``"events/*.xml"``, or a list.
 
     Returns a table indexed by ``event`` (text), with ``time`` (UTC, without a zone), ``latitude``
@@ -51,14 +54,7 @@ def read_events(source: Any, **options: Unpack[TableOptions]) -> pd.DataFrame:
     ``columns={"depth": "heading"}`` (or a list of names, for a file without headings),
     ``encoding="cp1256"``, ``decimal=","`` and ``day_first=True``.
     """
-    parts = []
-    for item in bulletins.expand(source, "events"):
-        catalog = bulletins.as_catalog(item)
-        if catalog is None:
-            parts.append(read_table(item, _SPEC, **options))
-        else:
-            parts.append(read_table(bulletins.catalog_events(catalog), _SPEC))
-    table = pd.concat(parts)
+    table = pd.concat(bulletins.read_parts(source, _SPEC, options))
     given = table["event"].fillna("") if "event" in table else [""] * len(table)
     times = table["time"]
     names = [name or bulletins.name_from_time(t) for name, t in zip(given, times, strict=True)]

@@ -11,7 +11,7 @@ import obspy
 import pandas as pd
 from obspy.core import event as quakeml
 
-from seisnb.data.tables.bulletins import NAMESPACE
+from seisnb.data.tables.formats.catalogs import NAMESPACE
 from seisnb.data.tables.picks import PICK_COLUMNS
 
 # Spreadsheets run a cell that starts like this. The readers take the added apostrophe off again.
@@ -25,8 +25,8 @@ def write_picks(
     """Write picks as CSV (``.csv``) or QuakeML (``.xml``, ``.qml``), replacing the file at once.
 
     CSV keeps every column, and text that a spreadsheet would run as a formula gains a leading
-    apostrophe. QuakeML holds event, station, phase, time and uncertainty, and the origins and
-    magnitudes of ``events`` if given. `read_picks` reads both back. Returns the path.
+    apostrophe. QuakeML holds event, station, phase, time, uncertainty and weight, and the origins
+    and magnitudes of ``events`` if given. `read_picks` reads both back. Returns the path.
     """
     path = Path(path).expanduser()
     form = export_format(path)
@@ -60,8 +60,13 @@ def export_format(path: Path) -> str:
 
 def replace_file(path: Path, content: bytes) -> Path:
     partial = path.with_name(f".{path.name}.{os.getpid()}")
-    partial.write_bytes(content)
-    partial.replace(path)
+    try:
+        partial.write_bytes(content)
+        partial.replace(path)
+    except OSError as error:  # a full disk names no file, and other errors name the partial one
+        raise OSError(error.errno, error.strerror, str(path)) from None
+    finally:
+        partial.unlink(missing_ok=True)
     return path
 
 
@@ -72,7 +77,7 @@ def csv_bytes(table: pd.DataFrame) -> bytes:
         if pd.isna(value):
             return ""
         if isinstance(value, pd.Timestamp):
-            return value.tz_localize(None).isoformat() + "Z"
+            return (value.tz_convert(None) if value.tzinfo else value).isoformat() + "Z"
         return value if isinstance(value, int | float) else _FORMULA.sub("'", str(value), count=1)
 
     text = io.StringIO()
@@ -81,7 +86,7 @@ def csv_bytes(table: pd.DataFrame) -> bytes:
     writer.writerow(map(cell, table.columns))
     writer.writerows(map(cell, row) for row in table.itertuples(index=False))
     # Without the byte-order mark, Excel reads UTF-8 as a legacy code page.
-    return text.getvalue().encode("utf-8-sig")
+    return text.getvalue().encode("utf-8-sig", "backslashreplace")
 
 
 def _utc(time: pd.Timestamp) -> obspy.UTCDateTime:
@@ -119,6 +124,8 @@ def quakeml_event(name: str, picks: pd.DataFrame, source: pd.Series | None) -> q
                 phase_hint=str(pick["phase"]),
             )
         )
+        if isinstance(weight := pick.get("weight"), int | float) and pd.notna(weight):
+            event.picks[-1].extra = {"weight": {"value": weight, "namespace": NAMESPACE}}
     if source is not None:
         _add_origin(event, source)
     return event
@@ -131,7 +138,7 @@ def _add_origin(event: quakeml.Event, source: pd.Series) -> None:
         time=_utc(source["time"]),
         latitude=source["latitude"],
         longitude=source["longitude"],
-        depth=None if pd.isna(depth) else depth * 1000,
+        depth=None if pd.isna(depth) else round(depth * 1000, 6),
         arrivals=[
             quakeml.Arrival(
                 resource_id=f"{pick.resource_id}/arrival",

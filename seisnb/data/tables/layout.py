@@ -10,6 +10,7 @@ from pathlib import Path
 from seisnb.data.tables import cells
 from seisnb.data.tables.cells import Row
 from seisnb.data.tables.columns import TableSpec, match_headings, missing_columns
+from seisnb.data.tables.files import is_workbook
 
 MAX_PREAMBLE = 200
 _SAMPLE_ROWS = 5
@@ -34,10 +35,7 @@ class Grid:
 
 def load_grid(path: Path, spec: TableSpec, columns: Choice, encoding: str | None) -> Grid:
     """Read a text file or a workbook, and cut out the table that the spec describes."""
-    cells.check_size(path, path.stat().st_size)
-    with path.open("rb") as file:
-        is_workbook = file.read(4) == b"PK\x03\x04"
-    if is_workbook:
+    if is_workbook(path):
         sheets = cells.workbook_sheets(path)
         tops = {title: [row for row in rows if any(row[1])] for title, rows in sheets.items()}
         sheet, after, headings = _find_headings(tops, spec, columns, path.name)
@@ -45,15 +43,18 @@ def load_grid(path: Path, spec: TableSpec, columns: Choice, encoding: str | None
             row for row in tops[sheet] if row[0] > after and not cells.is_comment(row[1][0])
         )
         return _collect(Grid(path.name, headings, [], []), body)
-    lines = cells.read_text(path, encoding).split("\n")
-    filled = ((number, line) for number, line in enumerate(lines, 1) if line.strip())
+    text = cells.read_text(path, encoding)
+    start = text[: MAX_PREAMBLE * _LONGEST_HEADING_LINE].split("\n")
+    filled = ((number, line) for number, line in enumerate(start, 1) if line.strip())
     top = [(n, line[:_LONGEST_HEADING_LINE]) for n, line in islice(filled, MAX_PREAMBLE)]
     tops = {
         separator: [(number, cells.split_line(line, separator)) for number, line in top]
         for separator in cells.SEPARATORS
     }
     separator, after, headings = _find_headings(tops, spec, columns, path.name)
-    body = cells.text_rows(lines, separator, after, path.name)
+    rows = text.count("\n") - text.count("\n\n")
+    cells.check_cells(path.name, rows * min(len(headings), cells.MAX_COLUMNS))
+    body = cells.text_rows(text.split("\n"), separator, after, path.name)
     if separator == cells.WHITESPACE:
         body = _rejoin_dates(body, len(headings))
     return _collect(Grid(path.name, headings, [], [], separator), body)
@@ -144,8 +145,7 @@ def _collect(grid: Grid, body: Iterable[Row]) -> Grid:
             continue
         if not any(row[1:]) and cells.is_comment(row[0]):
             continue
-        if len(grid.rows) * width > cells.MAX_CELLS:
-            raise ValueError(f"{grid.name} has over {cells.MAX_CELLS:,} cells. Split it.")
+        cells.check_cells(grid.name, len(grid.rows) * width)
         grid.rows.append(row)
         grid.lines.append(number)
     return grid

@@ -10,7 +10,8 @@ import pandas as pd
 from seisnb.data.tables import bulletins
 from seisnb.data.tables.columns import Column, TableSpec, time_column
 from seisnb.data.tables.events import EVENT_ALIASES
-from seisnb.data.tables.reader import TableOptions, read_table
+from seisnb.data.tables.phases import standard_phase
+from seisnb.data.tables.reader import TableOptions
 from seisnb.data.tables.stations import NETWORK, STATION_ALIASES, join_network
 
 PICK_COLUMNS = ["event", "station", "phase", "time"]
@@ -40,22 +41,21 @@ def read_picks(
     stations: pd.DataFrame | None = None,
     **options: Unpack[TableOptions],
 ) -> pd.DataFrame:
-    """Read picks from CSV, text, xlsx, QuakeML, Nordic, ISF, an ObsPy Catalog or a DataFrame.
+    """Read picks from a table, a bulletin, SAC headers, an ObsPy Catalog or a DataFrame.
 
     Returns a table with ``event``, ``station``, ``phase`` and ``time`` (UTC, without a zone),
     ``uncertainty`` (s) if the source has it, then the file's other columns. Given the tables of
     ``events`` or ``stations``, names are spelled as they are there (``ACOM`` becomes ``OX.ACOM``,
     and ``969`` becomes ``00000969``), and those that they lack are kept, with a warning.
-    Sources and other options are those of `read_events`.
+
+    A bulletin's rejected and superseded picks are left out, and so are the predicted times in SAC
+    headers. Phases take their standard spelling (``PN`` becomes ``Pn``). Picks from SAC files name
+    the events as `open_waveforms` does for the same files and ``events``. Sources and other
+    options are those of `read_events`.
     """
-    parts = []
-    for item in bulletins.expand(source, "picks"):
-        catalog = bulletins.as_catalog(item)
-        if catalog is None:
-            parts.append(read_table(item, _SPEC, **options))
-        else:
-            parts.append(read_table(bulletins.catalog_picks(catalog), _SPEC))
+    parts = bulletins.read_parts(source, _SPEC, options, events)
     table = join_network(pd.concat(parts, ignore_index=True))
+    table["phase"] = pd.array([standard_phase(phase) for phase in table["phase"]], dtype=str)
     table.attrs.clear()
     for column, known, respell in (
         ("event", events, respell_events),

@@ -4,14 +4,14 @@ import os
 import re
 import warnings
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from itertools import chain, product
-from pathlib import Path
 from typing import Any, TypedDict
 
 import numpy as np
 import pandas as pd
 
-from seisnb.data.tables import numbers, times
+from seisnb.data.tables import numbers, scales, times
 from seisnb.data.tables.cells import cell_text
 from seisnb.data.tables.columns import (
     TIME_PARTS,
@@ -22,11 +22,17 @@ from seisnb.data.tables.columns import (
     missing_columns,
     squeeze,
 )
+from seisnb.data.tables.files import existing_file
 from seisnb.data.tables.layout import Choice, Grid, load_grid, square_up
 
 _NUMERIC_KINDS = ("number", "latitude", "longitude")
 _GUARDED_FORMULA = re.compile(r"^'(?='*[-=+@])")
+_ISO_TIME = re.compile(r"(1[7-9]|2[01])\d\d-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?Z")
 _LOCAL_ZONE = re.compile(r"local.*|lt|(utc|gmt)0*[1-9]\d*|[a-z]{1,2}[sd]t|[cew]et")
+
+
+class MissingColumnsError(ValueError):
+    """No row of the file has the headings that are needed."""
 
 
 class TableOptions(TypedDict, total=False):
@@ -46,18 +52,22 @@ def read_table(
     encoding: str | None = None,
     decimal: str | None = None,
     day_first: bool | None = None,
+    name: str | None = None,
 ) -> pd.DataFrame:
     """Read CSV, whitespace-separated text, xlsx or a DataFrame as the spec describes.
 
     The result has those of the spec's columns that are present, then the file's other columns.
     Its index holds the line numbers, and ``attrs["source"]`` the file's name, for later errors.
     ``columns`` maps column names to the file's headings, or lists the names if it has none.
+    ``name`` is what messages call a DataFrame.
     """
     chosen = columns if isinstance(columns, Mapping) else {}
     if decimal not in (None, ".", ","):
         raise ValueError(f'decimal={decimal!r} is not known. Use "." or ",".')
     if isinstance(source, pd.DataFrame):
-        grid = _frame_grid(source, spec)
+        if any(key is not None and key not in source.columns for key in source.index.names):
+            source = source.reset_index()
+        grid = _frame_grid(source, name or f"The table of {spec.name}")
     else:
         grid = load_grid(existing_file(source, spec.name), spec, columns, encoding)
     found = match_headings(grid.headings, spec, chosen)
@@ -67,7 +77,7 @@ def read_table(
     cells = list(zip(*grid.rows, strict=True)) or [()] * len(grid.headings)
     numeric = [c.name for c in spec.columns if c.kind in _NUMERIC_KINDS and c.name in found]
     decimal = decimal or numbers.infer_decimal(
-        chain.from_iterable(cells[found[name].position] for name in numeric), grid.separator
+        chain.from_iterable(cells[found[key].position] for key in numeric), grid.separator
     )
     table: dict[str, Any] = {}
     for column in spec.columns:
@@ -75,31 +85,28 @@ def read_table(
             table[column.name] = _times(grid, cells, found, column, day_first)
         elif column.name in numeric:
             table[column.name] = _numbers(grid, cells, found[column.name], column, decimal)
+            if not isinstance(source, pd.DataFrame) and not found[column.name].unit:
+                scales.doubt_unit(grid.name, table[column.name], column)
         elif column.name in found:
             table[column.name] = _texts(grid, cells[found[column.name].position], column)
     used = {match.position for match in found.values()}
     for position, heading in enumerate(grid.headings):
         if heading and position not in used and heading not in table:
-            table[heading] = _other_column(cells[position], decimal)
+            given = source.iloc[:, position] if isinstance(source, pd.DataFrame) else None
+            if given is not None and given.dtype.kind in "bfM" and len(given) == len(grid.rows):
+                table[heading] = given.array
+            else:
+                table[heading] = _other_column(cells[position], decimal)
     frame = pd.DataFrame(table, index=pd.Index(grid.lines, dtype=int))
     frame.attrs["source"] = grid.name
     return frame
 
 
-def existing_file(source: str | os.PathLike[str], what: str) -> Path:
-    path = Path(source).expanduser()
-    if not path.is_file():
-        raise FileNotFoundError(f"There is no file {path.absolute()} to read {what} from.")
-    return path
-
-
-def _frame_grid(frame: pd.DataFrame, spec: TableSpec) -> Grid:
-    if any(name is not None and name not in frame.columns for name in frame.index.names):
-        frame = frame.reset_index()
+def _frame_grid(frame: pd.DataFrame, name: str) -> Grid:
     values = frame.astype(object).where(frame.notna(), None).to_numpy()
     rows = [[cell_text(value) for value in row] for row in values]
-    headings = [str(name) for name in frame.columns]
-    return Grid(f"The table of {spec.name}", headings, rows, list(range(1, len(rows) + 1)))
+    headings = [str(heading) for heading in frame.columns]
+    return Grid(name, headings, rows, list(range(1, len(rows) + 1)))
 
 
 def _check_headings(
@@ -113,7 +120,7 @@ def _check_headings(
                 f"are {', '.join(c.name for c in spec.columns)}, and the headings are {seen}."
             )
     if missing := missing_columns(found, spec):
-        raise ValueError(
+        raise MissingColumnsError(
             f"{grid.name} has no column for {', '.join(c.name for c in missing)}; its headings "
             f'seem to be {seen}. Rename them, or pass columns={{"{missing[0].name}": "heading"}}. '
             "For a file without headings, pass columns=[...] with the names in order."
@@ -189,7 +196,7 @@ def _numbers(
     values = _plain_floats(cells) if decimal == "." else None
     if values is None:
         values = np.array(_each(grid, column.name, cells, parse), dtype=float)
-    factor = column.units.get(match.unit, 1.0)
+    factor = column.units.get(match.unit or scales.evident_unit(grid.name, values, column), 1.0)
     # Dividing by 1000 turns 8130 m into the same float as 8.13; multiplying by 0.001 does not.
     values = values / (1 / factor) if abs(factor) < 1 else values * factor
     _check_values(grid, cells, values, column)
@@ -213,9 +220,9 @@ def _check_values(grid: Grid, cells: Sequence[str], values: np.ndarray, column: 
         if blank[row]:
             raise ValueError(f"{place} is blank. Fill it in or remove the row.")
         unit = next(iter(column.units), "")
-        cure = "Correct it"
+        cure, other = "Correct it", "m" if column.may_be_metres else "unit"
         if column.kind == "number" and unit:
-            cure += f', or give the unit in the heading, as in "{column.name} (unit)"'
+            cure += f', or give the unit in the heading, as in "{column.name} ({other})"'
         raise ValueError(
             f"{place} {cells[row]!r} is outside {f'{low:g} to {high:g} {unit}'.strip()}. {cure}."
         )
@@ -246,7 +253,13 @@ def _times(
 
 
 def _other_column(cells: Sequence[str], decimal: str | None) -> Any:
-    """Numbers if every cell is one. Codes such as 0012 stay text."""
+    """Numbers, truth values or ISO times if every cell is one. Codes such as 0012 stay text."""
+    filled = set(cells) - {""}
+    if filled and {cell.lower() for cell in cells} <= {"true", "false"}:
+        return np.array([cell.lower() == "true" for cell in cells])
+    if filled and all(map(_ISO_TIME.fullmatch, filled)):
+        with suppress(ValueError):
+            return np.array([cell.removesuffix("Z") for cell in cells], "datetime64[ns]")
     if not any(re.match(r"0\d|\d{16}", cell) for cell in cells):
         try:
             values = np.array([numbers.parse_number(cell, decimal) for cell in cells])

@@ -14,7 +14,7 @@ from seisnb.data.tables.columns import (
     longitude_column,
 )
 from seisnb.data.tables.events import index_by
-from seisnb.data.tables.reader import TableOptions, read_table
+from seisnb.data.tables.reader import TableOptions
 
 STATION_ALIASES = "sta stationcode stacode stn stat kstnm stationid code stationname staname site"
 NETWORK = Column("network", "net networkcode netcode knetwk", "text", required=False)
@@ -32,6 +32,7 @@ _SPEC = TableSpec(
             required=False,
             units=LENGTH_M,
             limits=(-13000, 9000),
+            may_be_km=True,
         ),
         Column("start", "starttime startdate ondate", "text", required=False),
     ),
@@ -41,21 +42,14 @@ _SAME_PLACE = 1e-3  # degrees, about 100 m
 
 
 def read_stations(source: Any, **options: Unpack[TableOptions]) -> pd.DataFrame:
-    """Read stations from CSV, text, xlsx, StationXML, an ObsPy Inventory or a DataFrame.
+    """Read stations from a table, StationXML, SAC headers, hypoDD's list or an ObsPy Inventory.
 
     Returns a table indexed by ``station`` (``NET.STA``, or ``STA`` if no network is given), with
     ``latitude`` and ``longitude`` (degrees, -180 to 180) and ``elevation`` (m, up; NaN if
     unknown), then the file's other columns. A station with several epochs takes the latest
     position, with a warning if it moved. Sources and options are those of `read_events`.
     """
-    parts = []
-    for item in bulletins.expand(source, "stations"):
-        inventory = bulletins.as_inventory(item)
-        if inventory is None:
-            parts.append(read_table(item, _SPEC, **options))
-        else:
-            parts.append(read_table(bulletins.inventory_stations(inventory), _SPEC))
-    table = join_network(pd.concat(parts))
+    table = join_network(pd.concat(bulletins.read_parts(source, _SPEC, options)))
     if "start" in table:
         table = _latest_epochs(table)
     others = [name for name in table if name not in ("station", *_COLUMNS)]

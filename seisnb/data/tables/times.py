@@ -75,8 +75,9 @@ def _parse_date(text: str, day_first: bool | None) -> int:
 def _clock(match: re.Match[str]) -> int:
     hour, minute = int(match["h"]), int(match["m"])
     second = Decimal((match["s"] or "0").replace(",", "."))
-    # Bulletins round 59.996 s up to 60.00.
-    if hour > (12 if match["half"] else 23) or minute > 59 or second >= 61:
+    # Bulletins round 59.996 s up to 60.00, and a leap second runs into the next day.
+    last_hour = 12 if match["half"] else 23 if minute or second else 24  # 24:00:00 ends the day
+    if hour > last_hour or minute > 59 or second >= 61:
         raise ValueError("is not a time of day. Correct it")
     if match["half"]:
         hour = hour % 12 + 12 * (match["half"] == "pm")
