@@ -10,6 +10,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from pyproj import Geod
 
+from seisnb.data.tables.cells import read_text
 from seisnb.earth.averaging import Arrays
 from seisnb.earth.layered import LayeredModel
 from seisnb.earth.medium import grid_axis
@@ -18,6 +19,7 @@ from seisnb.earth.sections import grid_section
 
 _FILES = {"top": "crust1.bnds", "vp": "crust1.vp", "vs": "crust1.vs", "density": "crust1.rho"}
 _SHAPE = (180, 360, 9)  # 89.5N southwards, 179.5W eastwards, and the layers downwards
+_LARGEST_FILE = 20_000_000  # bytes; each has about 4 MB
 # Water, ice and three sediments; three layers of crystalline crust; the mantle.
 _GROUP = np.array([0, 0, 0, 0, 0, 1, 1, 1, 2])
 
@@ -141,8 +143,9 @@ def _read(folder: Folder) -> Arrays:
 
 @lru_cache(maxsize=len(_FILES))
 def _read_file(path: Path, _modified: int) -> np.ndarray:
+    text = read_text(path, None, _LARGEST_FILE)
     try:
-        return np.loadtxt(path, encoding="utf-8-sig").reshape(_SHAPE)
+        return np.loadtxt(text.split("\n")).reshape(_SHAPE)
     except ValueError as error:
         raise ValueError(
             f"{path} is not CRUST1.0's 64,800 rows of 9 numbers ({error}). Fetch it again."

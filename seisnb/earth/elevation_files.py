@@ -1,8 +1,6 @@
-"""Elevation grids as their files hold them: SRTM tiles, GeoTIFF, XYZ text and labelled arrays."""
+"""Elevation grids as their files hold them: SRTM tiles, XYZ text and labelled arrays."""
 
 import re
-import warnings
-import zipfile
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -14,10 +12,17 @@ from scipy.interpolate import griddata
 from scipy.spatial import QhullError
 
 from seisnb.data.tables import Column, TableSpec, read_table
-from seisnb.data.tables.columns import LENGTH_M, latitude_column, longitude_column
+from seisnb.data.tables.columns import LENGTH_M, latitude_column, longitude_column, squeeze
+from seisnb.data.tables.files import read_bytes, zip_members
 from seisnb.earth.projection import GEOGRAPHIC
+from seisnb.runtime.limits import usable_memory
 
 LOCAL = "local"
+VOIDS = (-9999, -32767, -32768)
+_HEIGHT_UNITS = LENGTH_M | {"foot": 0.3048, "internationalfoot": 0.3048, "dm": 0.1, "cm": 0.01}
+_HEIGHT_UNITS |= dict.fromkeys(
+    ("ussurveyfoot", "ussurveyfeet", "usft", "ftus", "footus", "feetus", "usfeet"), 1200 / 3937
+)
 _TILE_NAME = re.compile(r"([NS])(\d\d)([EW])(\d{3})", re.IGNORECASE)
 _TILE_SIDES = {2 * side**2: side for side in (1201, 3601)}  # by size in bytes
 _COLUMNS = (
@@ -48,6 +53,8 @@ class Raster:
 
 def read_tiles(paths: Sequence[Path]) -> Raster:
     """Join SRTM tiles, which share their edge rows and are named for their south-west corner."""
+    if sum(min(path.stat().st_size, max(_TILE_SIDES)) for path in paths) * 3 > usable_memory():
+        raise ValueError(f"{len(paths)} SRTM tiles do not fit in memory. Pass fewer.")
     tiles = {}
     for path in paths:
         corner = _TILE_NAME.search(path.name)
@@ -85,61 +92,28 @@ def _tile_values(path: Path) -> np.ndarray:
             )
         return _TILE_SIDES[size]
 
-    if path.suffix.lower() != ".zip":
+    members = (path.suffix.lower() == ".zip" and zip_members(path)) or []
+    if path.suffix.lower() == ".zip" and not members:
+        raise ValueError(f"{path.name} is a damaged zip file. Download it again.")
+    if path.suffix.lower() == ".hgt":  # its first samples could look like any signature
         count = side(path.stat().st_size)
-        return np.fromfile(path, ">i2").reshape(count, count)
-    try:
-        with zipfile.ZipFile(path) as archive:
-            member = max(archive.infolist(), key=lambda member: member.file_size)
-            count = side(member.file_size)
-            return np.frombuffer(archive.read(member), ">i2").reshape(count, count)
-    except zipfile.BadZipFile:
-        raise ValueError(f"{path.name} is a damaged zip file. Download it again.") from None
+        return np.frombuffer(path.read_bytes(), ">i2").reshape(count, count)
+    member = max(members, key=lambda name: name.lower().endswith(".hgt"), default=None)
+    content = read_bytes(path, max(_TILE_SIDES), member)
+    return np.frombuffer(content, ">i2").reshape(side(len(content)), -1)
 
 
-@dataclass(frozen=True)
-class _Band:
-    """A GeoTIFF's first band, read a window at a time since the file may be a continent."""
-
-    path: Path
-    shape: tuple[int, int]
-
-    def __getitem__(self, window: tuple[slice, slice]) -> np.ndarray:
-        import rasterio
-
-        try:
-            with rasterio.open(self.path, driver="GTiff") as file:
-                cut = tuple((part.start, part.stop) for part in window)
-                stored = file.read(1, window=cut, masked=True).astype(float).filled(np.nan)
-                unit = LENGTH_M.get((file.units[0] or "m").lower().replace("foot", "ft"), 1.0)
-                return (stored * file.scales[0] + file.offsets[0]) * unit
-        except rasterio.RasterioIOError as error:
-            raise ValueError(f"{self.path.name} is damaged ({error}). Copy it again.") from None
-
-
-def read_geotiff(path: Path, crs: Any) -> Raster:
-    try:
-        import rasterio
-    except ImportError:
-        raise ImportError('Reading GeoTIFF needs rasterio: pip install "seisnb[geotiff]"') from None
-    try:
-        with warnings.catch_warnings(action="ignore"), rasterio.open(path, driver="GTiff") as file:
-            affine, shape, bands = file.transform, file.shape, file.count
-            crs = crs or (file.crs and file.crs.to_wkt())
-    except rasterio.RasterioIOError as error:
-        raise ValueError(f"{path.name} is not a readable GeoTIFF ({error}).") from None
-    if affine.is_identity or affine.b or affine.d or bands > 2:
+def metres_per(unit: str, name: str) -> float:
+    """The length of a unit of height, as files and people spell it."""
+    key = re.sub(r"(above.*|[am]sl)$", "", squeeze(unit))
+    if key not in _HEIGHT_UNITS:
         raise ValueError(
-            f"{path.name} is a picture, or is rotated or not georeferenced. Export the elevations "
-            "as a north-up GeoTIFF with one band."
+            f'{name}: {unit[:40]!r} is not a known unit of height. Pass units="m" or units="ft".'
         )
-    if not crs:
-        raise ValueError(f'{path.name} names no coordinate system. Pass one, as crs="EPSG:32611".')
-    first = affine.f + affine.e / 2, affine.c + affine.a / 2
-    return Raster(path.name, _Band(path, shape), first, (affine.e, affine.a), crs)
+    return _HEIGHT_UNITS[key]
 
 
-def read_xyz(source: Any, crs: Any, options: Any) -> Raster:
+def read_xyz(source: Any, crs: Any, units: str | None, options: Any) -> Raster:
     order = ("longitude", "latitude") if crs is None else ("x", "y")
     columns = tuple(replace(column, required=False) for column in _COLUMNS)
     table = read_table(source, TableSpec("elevations", columns, (*order, "elevation")), **options)
@@ -161,12 +135,15 @@ def read_xyz(source: Any, crs: Any, options: Any) -> Raster:
             'crs="local" for km with x north and y east.'
         )
     north, east, elevation = (table[column].to_numpy() for column in (*pair, "elevation"))
+    void = np.isclose(elevation[:, None] / 0.3048, VOIDS, 0, 1e-6).any(axis=1)  # of a file in feet
+    elevation = np.where(void | np.isin(elevation, VOIDS), np.nan, elevation)
+    elevation *= metres_per(units or "m", name)
     for line in table.index[~np.isfinite(north + east)][:1]:
         raise ValueError(f"{name}, line {line}: a position is blank. Fill it in or remove the row.")
     return _from_points(name, north, unwrap(east) if crs == GEOGRAPHIC else east, elevation, crs)
 
 
-def from_array(array: xr.DataArray) -> Raster:
+def from_array(array: xr.DataArray, units: str | None) -> Raster:
     north, east = (
         next((dim for dim in array.dims if dim in names and dim in array.coords), None)
         for names in (("latitude", "lat"), ("longitude", "lon"))
@@ -176,6 +153,10 @@ def from_array(array: xr.DataArray) -> Raster:
             f"The array is over {array.dims}, not coordinates latitude and longitude. "
             "One over x and y in km can go straight to add_relief."
         )
+    metres = metres_per(units or str(array.attrs.get("units") or "m"), "The array")
+    metres *= -1 if array.attrs.get("positive") == "down" else 1
+    if metres != 1:
+        array = array.where(~array.isin(VOIDS)) * metres
     array = array.assign_coords({east: unwrap(array[east].values)}).sortby([north, east])
     axes = array[north].values, array[east].values
     if not all(_is_even(nodes) for nodes in axes):

@@ -1,13 +1,17 @@
 """Layered models from tables."""
 
+import os
 from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
 
 from seisnb.data.tables import LENGTH_KM, Column, TableSpec, read_table
+from seisnb.data.tables.cells import read_text
+from seisnb.data.tables.files import existing_file, first_bytes, is_workbook
 from seisnb.data.tables.reader import TableOptions
 from seisnb.earth.layered import LayeredModel
+from seisnb.earth.model96 import is_model96, read_model96
 
 _SPEED = {"kms": 1.0, "kmsec": 1.0, "kms1": 1.0, "ms": 1e-3, "msec": 1e-3, "ms1": 1e-3}
 _DENSITY = {"gcm3": 1.0, "gcc": 1.0, "gmcc": 1.0, "tm3": 1.0, "kgm3": 1e-3}
@@ -28,22 +32,35 @@ _SPEC = TableSpec(
         Column("density", "rho dens den ρ", units=_DENSITY, limits=(0, 20)),
         Column("qp", "qalpha qa", required=False),
         Column("qs", "qbeta qb", required=False),
+        Column("inverse_qp", "1qp qp1 qpinv invqp", required=False, limits=(0, 1)),
+        Column("inverse_qs", "1qs qs1 qsinv invqs", required=False, limits=(0, 1)),
     ),
 )
 
 
 def read_layered_model(source: Any, **options: Unpack[TableOptions]) -> LayeredModel:
-    """Read a model from CSV, text, xlsx or a DataFrame, with one row per layer from the top.
+    """Read a model from CSV, text, xlsx, model96 or a DataFrame, with the top layer first.
 
     It needs ``top`` (or ``depth``) or ``thickness`` in km, ``vp`` and ``vs`` in km/s and
     ``density`` in g/cm³, and may have ``qp`` and ``qs``. Headings may give other units, as in
     ``Vp (m/s)``. The last row is the half-space, whatever its thickness. The options are those
     of `seisnb.read_events`.
+
+    In model96, a QP or QS that is not above 1 is 1/Q, and ETA and FREF give the model's
+    ``q_exponent`` and ``reference_frequency``.
     """
+    if isinstance(source, str | os.PathLike):
+        path = existing_file(source, _SPEC.name)
+        start = b"" if is_workbook(path) else first_bytes(path, 8192).replace(b"\0", b"")
+        if is_model96(start.decode("ascii", "ignore").replace("\r", "\n")):
+            return read_model96(read_text(path, options.get("encoding")), path.name)
     table = read_table(source, _SPEC, **options)
     name = table.attrs["source"]
     if table.empty:
         raise ValueError(f"{name} has headings but no layers.")
+    for q in ("qp", "qs"):
+        if q not in table and f"inverse_{q}" in table:
+            table[q] = 1 / table[f"inverse_{q}"]
     quality = {q: table[q].to_numpy() for q in ("qp", "qs") if q in table and table[q].count()}
     top = _tops(table, name)
     try:

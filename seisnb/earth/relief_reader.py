@@ -8,9 +8,11 @@ import xarray as xr
 from pyproj import CRS, Transformer
 from pyproj.exceptions import CRSError
 
-from seisnb.data.tables.reader import TableOptions, existing_file
+from seisnb.data.tables.files import existing_file
+from seisnb.data.tables.reader import TableOptions
 from seisnb.earth import elevation_files as files
 from seisnb.earth.elevation_files import LOCAL, Raster
+from seisnb.earth.geotiff import read_geotiff
 from seisnb.earth.medium import grid_axis
 from seisnb.earth.projection import GEOGRAPHIC, check_position, local_transformer
 from seisnb.earth.resampling import fill_voids, resample
@@ -18,6 +20,7 @@ from seisnb.runtime.limits import usable_memory
 
 _TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _BYTES_PER_NODE = 80  # while projecting
+_BYTES_PER_SAMPLE = 32  # while filling voids
 
 
 def read_relief(
@@ -28,6 +31,7 @@ def read_relief(
     y: tuple[float, float] | None = None,
     spacing: float | None = None,
     crs: str | None = None,
+    units: str | None = None,
     **options: Unpack[TableOptions],
 ) -> xr.DataArray:
     """Elevation (m) on an even grid over x (km north) and y (km east) of ``origin``.
@@ -39,9 +43,10 @@ def read_relief(
 
     XYZ text holds longitude, latitude and elevation, in that order if it has no headings. Other
     coordinates need ``crs``: a code such as "EPSG:32611", where x is east as in a GIS, or "local"
-    for km with x north. The other options are those of `seisnb.read_events`.
+    for km with x north. ``units``, such as "ft", is for heights whose file does not state theirs.
+    The other options are those of `seisnb.read_events`.
     """
-    frame = _Frame(_open(source, crs, options), origin)
+    frame = _Frame(_open(source, crs, units, options), origin)
     if spacing is None:
         spacing = float(f"{min(frame.ground_step):.2g}")
     filled = frame.filled_box(spacing) if x is None or y is None else {}
@@ -60,16 +65,16 @@ def read_relief(
     return xr.DataArray(values, coords, list(axes), name="elevation", attrs=attrs)
 
 
-def _open(source: Any, crs: str | None, options: TableOptions) -> Raster:
+def _open(source: Any, crs: str | None, units: str | None, options: TableOptions) -> Raster:
     if crs not in (None, LOCAL):
         try:
             CRS(crs)
         except CRSError:
             raise ValueError(f'crs={crs!r} is not "local" or a code like "EPSG:32611".') from None
     if isinstance(source, xr.DataArray):
-        return files.from_array(source)
+        return files.from_array(source, units)
     if isinstance(source, pd.DataFrame):
-        return files.read_xyz(source, crs, options)
+        return files.read_xyz(source, crs, units, options)
     if isinstance(source, np.ndarray):
         raise TypeError(
             "A bare array has no positions. Label it as a DataArray over latitude and longitude, "
@@ -77,13 +82,15 @@ def _open(source: Any, crs: str | None, options: TableOptions) -> Raster:
         )
     listed = source if isinstance(source, list | tuple) else [source]
     paths = [existing_file(path, "elevations") for path in listed]
-    if paths and all(path.name.lower().endswith((".hgt", ".hgt.zip")) for path in paths):
+    if paths and all(path.name.lower().endswith((".hgt", ".hgt.zip", ".hgt.gz")) for path in paths):
         return files.read_tiles(paths)
     if len(paths) != 1:
         raise ValueError(f"Got {len(paths)} files. Pass one, or a list of SRTM .hgt tiles.")
     with paths[0].open("rb") as file:
         is_tiff = file.read(4) in _TIFF_MARKS
-    return files.read_geotiff(paths[0], crs) if is_tiff else files.read_xyz(paths[0], crs, options)
+    if is_tiff:
+        return read_geotiff(paths[0], crs, units)
+    return files.read_xyz(paths[0], crs, units, options)
 
 
 class _Frame:
@@ -167,6 +174,12 @@ def _sample(frame: _Frame, axes: dict[str, np.ndarray], spacing: float) -> np.nd
         slice(int(max(i.min() - reach, 0)), int(min(i.max() + reach, n)) + 1)
         for i, n in zip(index, frame.last, strict=True)
     )
+    rows, columns = (part.stop - part.start for part in window)
+    if rows * columns * _BYTES_PER_SAMPLE > usable_memory():
+        raise ValueError(
+            f"{rows:,} x {columns:,} samples of {raster.name} do not fit in memory. Choose a part "
+            "with x and y (km), or use a coarser file."
+        )
     values = np.asarray(raster.values[window], float)
     values = np.where(files.is_elevation(values), values, np.nan)
     index = [i - part.start for i, part in zip(index, window, strict=True)]
