@@ -10,6 +10,7 @@ import xarray as xr
 from seisnb.data.tables import LENGTH_KM, Column, TableSpec, read_table
 from seisnb.data.tables.events import EVENT_ALIASES
 from seisnb.data.tables.stations import STATION_ALIASES
+from seisnb.runtime.ranges import DISTANCE
 
 Table: TypeAlias = pd.DataFrame | str | os.PathLike[str]
 
@@ -61,6 +62,7 @@ def checked_table(table: Table, *, one_component: bool = True) -> pd.DataFrame:
             raise ValueError(
                 f"{name} is {given.iloc[row]} in row {table.index[row]}; it must be {rule}."
             )
+    DISTANCE.check("distance", table["distance"])
     brune = np.log1p((table["corner_frequency"] / table["frequency"]) ** 2).fillna(0)
     return table.assign(ln_amplitude=np.log(table["amplitude"]) + brune).reset_index(drop=True)
 

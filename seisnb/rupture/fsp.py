@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from seisnb.data.tables.cells import check_size, read_text
+from seisnb.data.tables.cells import NotTextError, read_text
+from seisnb.data.tables.files import existing_file
 from seisnb.data.tables.numbers import parse_number
-from seisnb.data.tables.reader import existing_file
 from seisnb.earth import to_local
 from seisnb.rupture.faults import fault_axes, label_fault
 from seisnb.rupture.ruptures import label_rupture
@@ -19,6 +19,8 @@ from seisnb.rupture.ruptures import label_rupture
 _NUMBER = r"[-+−]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eEdD][-+]?\d+)?"
 _SETTING = re.compile(rf"(\w+)\s*=\s*({_NUMBER})")
 _UNKNOWN = (99, 999, 9999)  # and any negative number
+_WIDEST_RAKE = 540
+_DATA = re.compile(r"(?im)^[ \t]*%[ \t]*((?:Data|NoS|PHImx|Rmin)[ \t]*:.*)")
 
 
 @dataclass
@@ -34,13 +36,13 @@ def read_fsp(path: str | os.PathLike[str], *, encoding: str | None = None) -> xr
 
     Rigidity comes from the subfaults' moments, or else the velocity table, or else the stated
     moment. Missing rakes, rupture times and rise times take the header's averages. Every slip rate
-    is taken to be made of triangles. ``attrs`` holds the ``event`` and its ``stated_moment``.
+    is taken to be made of triangles. ``attrs`` holds the ``event``, its ``stated_moment``,
+    and any ``band`` (Hz) and lines about the ``data``.
     """
     file = existing_file(path, "a slip model")
-    check_size(file, file.stat().st_size)
     try:
         text = read_text(file, encoding)
-    except ValueError:
+    except NotTextError:
         raise ValueError(f"{file.name} is not plain text. Save it as text, in UTF-8.") from None
     try:
         rupture = _assemble(text, *_parse(text))
@@ -89,7 +91,9 @@ def _parse(text: str) -> tuple[list[_Block], list[list[float]]]:
             "there are no subfaults under a line such as '% LAT LON X==EW Y==NS Z SLIP'. "
             "Is it a SRCMOD .fsp file?"
         )
-    return blocks, layers
+    # A table with an unknown speed or density gives no rigidity.
+    usable = all(0 <= value < _UNKNOWN[0] for layer in layers for value in layer[2:])
+    return blocks, layers if usable else []
 
 
 def _row(number: int, words: list[str], headings: list[str]) -> dict[str, float]:
@@ -137,29 +141,41 @@ def _assemble(text: str, blocks: list[_Block], layers: list[list[float]]) -> xr.
         values = np.array([row.get(name, np.nan) for row in rows])
         return np.where(np.isnan(values), default, values)
 
-    slip = column("SLIP")
+    def duration(name: str, default: Any) -> np.ndarray:
+        values = column(name, default)
+        return np.where(np.isin(np.abs(values), _UNKNOWN[1:]) | (values == -99), default, values)
+
+    metres = 0.01 if re.search(r"\bSLIP\s+in\s+\[?cm", text, re.IGNORECASE) else 1.0
+    slip = metres * column("SLIP")
     rake = column("RAKE", np.nan if "RAKE" in rows[0] else _setting("RAKE", header))
+    if (np.abs(rake[slip != 0]) > _WIDEST_RAKE).any():
+        raise ValueError(f"a RAKE of {rake[np.abs(rake).argmax()]:g} means unknown. Fill it in.")
     vectors = (slip * np.exp(1j * np.radians(rake)))[:, None]
-    rise, step = column("RISE", _known(header, "AVTR")), 0.0
+    rise, step = duration("RISE", _known(header, "AVTR")), 0.0
     if (count := sum(bool(re.fullmatch(r"TW\d+", name)) for name in rows[0])) > 1:
         step = _setting("SHF", header)
         rise = np.full(slip.size, _setting("WINDOW", header) + (count - 1) * step)
         each = [(column(f"TW{k + 1}"), column(f"RAKETW{k + 1}", rake)) for k in range(count)]
-        vectors = np.stack([size * np.exp(1j * np.radians(angle)) for size, angle in each], 1)
+        vectors = metres * np.stack([size * np.exp(1j * np.radians(a)) for size, a in each], 1)
     potency = 1e6 * table["length"] * table["width"] * np.abs(vectors.sum(axis=1))
-    moment = header.settings.get("MO", np.nan)
+    moment = _known(header, "MO")
+    if re.search(rf"\bMo\s*=\s*{_NUMBER}\s*dyn", text, re.IGNORECASE):
+        moment *= 1e-7
     rupture = label_rupture(
         fault,
         vectors,
         rigidity=_rigidity(table["z"], potency, column("SF_MOMENT"), layers, moment),
-        rupture_time=column("TRUP", fault["rupture_distance"].values / _known(header, "AVVR")),
+        rupture_time=duration("TRUP", fault["rupture_distance"].values / _known(header, "AVVR")),
         rise_time=rise,
         window_step=step,
     )
     event = re.search(r"Event\s*:(.*)", text, re.IGNORECASE)
-    return rupture.assign_attrs(
-        event=" ".join(event[1].split()) if event else "", stated_moment=moment
-    )
+    attrs = {"event": " ".join(event[1].split()) if event else "", "stated_moment": moment}
+    if np.isfinite(band := [_known(header, "FMIN"), _known(header, "FMAX")]).all():
+        attrs["band"] = band
+    if data := _DATA.findall(text):
+        attrs["data"] = "\n".join(" ".join(line.split()) for line in data)
+    return rupture.assign_attrs(attrs)
 
 
 def _geometry(

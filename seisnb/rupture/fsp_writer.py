@@ -13,6 +13,7 @@ from seisnb.rupture.ruptures import slip_vectors, triangles
 
 _RULE = "% " + "-" * 98
 _UNKNOWN = 999.0
+_DATA_KINDS = ("SGM", "TELE", "TRIL", "LEVEL", "GPS", "INSAR", "SURF", "OTHER")
 
 
 def write_fsp(
@@ -31,7 +32,7 @@ def write_fsp(
         if len(segments) > 1:
             lines += _segment_header(number, segment)
         lines += [f"%   Nsbfs = {segment.sizes['subfault']} subfaults", _RULE, *_table(segment)]
-    return replace_file(Path(path).expanduser(), "\n".join([*lines, ""]).encode())
+    return replace_file(Path(path).expanduser(), "\n".join([*lines, ""]).encode(errors="replace"))
 
 
 def _extent(segment: xr.Dataset) -> tuple[float, float]:
@@ -79,6 +80,17 @@ def _header(rupture: xr.Dataset, segments: list[xr.Dataset], name: str) -> list[
         f"% Invs : LEN = {window:.4f} s  SHF = {rupture['window_step']:.4f} s",
         "% SVF  : triangle",
         "%",
+        *(f"% {line}" for line in _data_lines(rupture)),
+        "%",
+        _RULE,
+        "%",
+        "% VELOCITY-DENSITY STRUCTURE",
+        "% No. of layers = 1",
+        "%",
+        "% [crustal model not listed] mean shear modulus",
+        "% [10**10 N/m^2]",
+        f"%   {np.average(rupture['rigidity'], weights=rupture['slip'] + 1e-30) / 1e10:.4f}",
+        "%",
         _RULE,
         "%",
         "% SOURCE MODEL PARAMETERS",
@@ -87,6 +99,26 @@ def _header(rupture: xr.Dataset, segments: list[xr.Dataset], name: str) -> list[
         "%   Origin of local coordinate system at epicenter: X (EW) = 0, Y (NS) = 0",
         *([f"% {'   MULTISEGMENT MODEL   ':-^98}"] if len(segments) > 1 else []),
     ]
+
+
+def _data_lines(rupture: xr.Dataset) -> list[str]:
+    """For each kind of data: the stations used, their widest gap (°) and least distance (km)."""
+    if "weight" not in rupture and "data" in rupture.attrs:  # as it was read
+        return str(rupture.attrs["data"]).splitlines()
+    count, gap, nearest = [_UNKNOWN] * 3
+    if "weight" in rupture and (used := rupture["weight"].values > 0).any():
+        count = used.sum()
+        if "azimuth" in rupture.coords:
+            azimuths = np.sort(rupture["azimuth"].values[used] % 360)
+            gap = _or_unknown(np.diff(azimuths, append=azimuths[0] + 360).max())
+        if "distance" in rupture.coords:
+            nearest = _or_unknown(rupture["distance"].values[used].min())
+    rows = {"Data :": (count, ".0f"), "PHImx:": (gap, ".1f"), "Rmin :": (nearest, ".1f")}
+    lines = ["\t".join(["Data :", *_DATA_KINDS])]
+    for label, (value, form) in rows.items():
+        cells = [value if kind == "TELE" else 0 for kind in _DATA_KINDS]
+        lines.append("\t".join([label, *(f"{cell:{form}}" for cell in cells)]))
+    return lines
 
 
 def _tops(segment: xr.Dataset) -> np.ndarray:

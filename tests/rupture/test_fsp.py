@@ -6,6 +6,7 @@ import pytest
 import seisnb as sn
 from seisnb.rupture import read_fsp, write_fsp
 
+DATA_LABELS = ("Data", "PHIm", "Rmin")
 SMALL = """\
 % Event : Ölfus, LAT = 9
 % Loc  : LAT = 0.0  LON = 10.0  DEP = 4.0
@@ -100,3 +101,25 @@ def test_the_published_files(mirror):
     assert np.bincount(fielding.segment).tolist() == [98, 72, 84, 80, 48]
     assert len(set(zip(fielding.column.values, fielding.row.values, strict=True))) == 382
     assert fielding.moment == pytest.approx(9.1e20, rel=0.1)
+
+
+def test_stated_units_and_marks_of_the_unknown(tmp_path):
+    clean = read(tmp_path, SMALL)
+    in_cm = read(tmp_path, SMALL.replace("e+19 Nm", "e+24 dyne-cm") + "% SLIP in cm\n")
+    np.testing.assert_allclose(in_cm.slip, clean.slip / 100)
+    assert in_cm.attrs["stated_moment"] == pytest.approx(1.08e17)
+    no_speeds = read(tmp_path, SMALL.replace("3.00   3.00", "999   999"))
+    assert no_speeds.moment == pytest.approx(1.08e19)
+    with pytest.raises(ValueError, match="RAKE of 999 means unknown"):
+        read(tmp_path, SMALL.replace("RAKE = 90.0", "RAKE = 999"))
+
+
+def test_the_data_lines_are_written_and_come_back(tmp_path):
+    stations = {"azimuth": ("record", [0, 90, 200, 300]), "distance": ("record", [5e3, 4e3] * 2)}
+    model = read(tmp_path, SMALL).assign(weight=("record", [1, 1, 1, 0])).assign_coords(stations)
+    text = write_fsp(model, tmp_path / "a.fsp").read_text()
+    rows = [line.split(":")[1].split() for line in text.splitlines() if line[2:6] in DATA_LABELS]
+    column = rows[0].index("TELE")
+    assert [float(row[column]) for row in rows[1:]] == [3, 160, 4000]
+    back = read_fsp(tmp_path / "a.fsp")
+    assert read_fsp(write_fsp(back, tmp_path / "b.fsp")).attrs["data"] == back.attrs["data"]
