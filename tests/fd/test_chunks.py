@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 import threading
@@ -110,24 +111,32 @@ def test_an_interrupt_stops_the_run_and_its_threads(chunked, monkeypatch):
     assert legs[-1] < 20_000  # of about 170,000 steps
 
 
-def test_a_cluster_gives_the_same_result_even_if_a_worker_dies(tmp_path):
+def test_a_cluster_gives_the_same_result_even_if_a_worker_dies(tmp_path, request):
     medium = rough(2)
     whole = sn.fd.simulate(medium, SOURCE, RECEIVERS, 60)
     region = sn.fd.Region(times=[2, 3])
     frames = sn.fd.simulate_wavefield(medium, SOURCE, region, 3)
     options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
     with LocalCluster(n_workers=2, **options) as cluster, Client(cluster) as client:
+
+        def holdings(dask_worker):
+            # An actor is None while it is being made, and has no block once it has left.
+            blocks = [a.block for a in dask_worker.state.actors.values() if hasattr(a, "block")]
+            columns = sum(len(block.chunk.window[0]) for block in blocks if block.step)
+            return os.getpid(), columns, bool(dask_worker.state.long_running)
+
+        # A finished run must free its blocks itself, however seldom garbage is collected.
+        request.addfinalizer(gc.enable)
+        gc.disable()
+        client.run(gc.disable)
         chunked = medium.chunk(x=151).persist()
         stored = sn.fd.simulate_wavefield(chunked, SOURCE, region, 3, store=tmp_path / "w")
+        assert [columns for _, columns, _ in client.run(holdings).values()] == [0, 0]
         assert_same(stored.velocity_z.compute(), frames.velocity_z, 1e-5)
 
         lazy = sn.fd.simulate(medium.chunk(x=151), SOURCE, RECEIVERS, 60, skip=False)
         assert_same(lazy.compute(), whole, 1e-5)
-
-        def holdings(dask_worker):
-            blocks = [actor.block for actor in dask_worker.state.actors.values()]
-            columns = sum(len(block.chunk.window[0]) for block in blocks if block.step)
-            return os.getpid(), columns, bool(dask_worker.state.long_running)
+        assert [columns for _, columns, _ in client.run(holdings).values()] == [0, 0]
 
         running = client.compute(lazy)
         held = client.run(holdings)
