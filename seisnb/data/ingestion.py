@@ -1,85 +1,81 @@
 """Correct an archive once, into a store that opens at once."""
 
-import hashlib
 import warnings
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Unpack
 
-import locket
 import numpy as np
+import pandas as pd
 
-from seisnb.data.archive import cache
 from seisnb.data.archive.extents import NO_TIME
 from seisnb.data.archive.options import UNITS, ArchiveOptions, Options
 from seisnb.data.archive.plan import Plan
-from seisnb.data.archive.report import SET_ASIDE, ArchiveWarning, Remark, doubts
+from seisnb.data.archive.report import (
+    ROUTINE,
+    SET_ASIDE,
+    ArchiveWarning,
+    Remark,
+    doubts,
+    stations_of,
+)
+from seisnb.data.doubts import UNSURE_ORIENTATION, UNSURE_RESPONSE, as_bits, as_texts
+from seisnb.data.fingerprints import fingerprints
 from seisnb.data.opening import Archive, plan_archive, read_blocks
-from seisnb.data.store import COORDINATES, Store, is_store
+from seisnb.data.store import COORDINATES, Store, is_store, record_of
+from seisnb.data.store_report import remarks_on_rows, still_true
+from seisnb.data.store_writing import StoreWriter, open_for_writing
+from seisnb.data.stored_events import follow_events
 
-# These leave nothing in the store, so they are forgotten once the file has gone.
-_FILE_FAULTS = ("empty file", "not waveforms", "too large", "unreadable")
+_NO_FAULT = (*ROUTINE, "no response")
+# Causes for setting files aside that also tell against what was stored from them earlier.
+_DISCREDITING = {
+    "bad response": UNSURE_RESPONSE,
+    "not ground motion": UNSURE_RESPONSE,
+    "no orientation": UNSURE_ORIENTATION,
+}
 
 
 def ingest(source: Any, store: str | Path, **options: Unpack[ArchiveOptions]) -> Archive:
     """Write an archive's corrected waveforms to the Zarr store ``store``, and open that.
 
     ``source`` and the options are those of `open_waveforms`. Running it again resumes an
-    interrupted run, and otherwise adds only records that are new or whose files or metadata have
-    changed. Records stay in the store when their files leave the archive.
+    interrupted run, and otherwise writes only records that are new or whose files or metadata
+    have changed. A renamed or relocated event replaces its earlier self. Records stay in the
+    store when their files leave the archive.
     """
     asked, path = Options.checked(options), Path(store).expanduser().absolute()
     if is_store(source):
         raise ValueError(f"{source} is a store already. Open it with open_waveforms.")
-    plan, remarks, _ = plan_archive(source, asked)
-    with _alone(path):
-        target = Store.for_writing(path)
-        if target.attrs["records"]:
+    plan, remarks, events = plan_archive(source, asked)
+    current, notes = list(remarks), []
+    with open_for_writing(path) as target:
+        if target.attrs["records"] and target.column("fingerprint").any():
             plan, cut = _fit_to_store(plan, asked, target)
-            remarks.single += cut
+            current += cut
+            notes = _rename_events(target, events, plan)
         else:
-            target.update(complete=False, settings=_settings(plan))
-            target.create_arrays(plan.time, plan.components, UNITS[str(plan.options.output)])
-        marks = _fingerprints(plan)
-        rows, pending = _assign_rows(plan, marks, target)
-        if pending.size:
-            target.update(complete=False)
-            target.reserve(rows[pending], {n: plan.records[n][pending] for n in COORDINATES})
-        for block, samples, found in read_blocks(plan, pending.tolist(), "Ingesting"):
-            target.write(rows[list(block)], samples, found, marks[list(block)])
-        current = list(remarks)
-        target.finish([*current, *_still_true(target.file_remarks(), plan, asked)])
-        current += target.sample_remarks(rows[pending])
-    if text := doubts(
-        Counter((r.action, r.cause) for r in current),
-        plan.options.output == "counts" != asked.output,
-    ):
+            units = UNITS[str(plan.options.output)]
+            target.create_arrays(plan.time, plan.components, units, _settings(plan))
+        earlier = still_true(target.file_remarks(), plan, asked)
+        written, kept_whole = _write_records(target, plan, current)
+        current += remarks_on_rows(target, events, kept_whole)
+        if unfilled := np.count_nonzero(target.column("fingerprint") == 0):
+            notes.append(
+                f"An interrupted ingest left {unfilled} records unwritten, which are not part of "
+                "this one. Run it again to add them."
+            )
+        target.finish([*current, *earlier])
+        current += target.sample_remarks(written)
+        stored = Archive(path)
+    counts = Counter((remark.action, remark.cause) for remark in current)
+    notes.insert(
+        0, doubts(counts, plan.options.output == "counts" != asked.output, stations_of(current))
+    )
+    if text := " ".join(notes).strip():
         warnings.warn(text, ArchiveWarning, stacklevel=2)
-    return Archive(path)
-
-
-@contextmanager
-def _alone(path: Path) -> Iterator[None]:
-    """A lock that the system releases if its holder is killed."""
-    try:
-        name = cache.cache_path("locks", str(path.resolve())).with_suffix(".lock")
-        name.parent.mkdir(parents=True, exist_ok=True)
-        name.touch()
-    except OSError:  # a read-only home
-        name = path.with_name(f".{path.name}.lock")
-        name.parent.mkdir(parents=True, exist_ok=True)
-    lock = locket.lock_file(name, timeout=0)
-    try:
-        lock.acquire()
-    except locket.LockError:
-        raise BlockingIOError(f"Another ingest is writing {path}. Wait for it to end.") from None
-    try:
-        yield
-    finally:
-        lock.release()
+    return stored
 
 
 def _settings(plan: Plan) -> dict[str, Any]:
@@ -121,61 +117,95 @@ def _fit_to_store(plan: Plan, asked: Options, store: Store) -> tuple[Plan, list[
     return replace(plan, options=options, components=components, **axes), cut
 
 
-def _fingerprints(plan: Plan) -> np.ndarray:
-    """For each record, a hash of all that its samples and coordinates come from. Never 0."""
-    index, pieces = plan.index, plan.pieces
-    files = index.extents["file"][pieces["extent"]]
-    responses = [*(response.fingerprint for response in plan.responses), ""]
-    marks = np.empty(plan.bounds.size - 1, np.uint64)
-    for record in range(marks.size):
-        own = slice(plan.bounds[record], plan.bounds[record + 1])
-        parts = [
-            repr((_identity(plan, file), index.channels[channel], responses[response], *angles))
-            for file, (channel, response, *angles) in zip(
-                files[own].tolist(),
-                pieces[own][["channel", "response", "azimuth", "dip"]].tolist(),
-                strict=True,
-            )
+def _rename_events(store: StoreWriter, events: pd.DataFrame, plan: Plan) -> list[str]:
+    """Give the stored events the table's names, and say what is in doubt about that."""
+    live = store.column("fingerprint") != 0
+    needed = ("event", "origin_time", "event_latitude", "event_longitude", "doubts")
+    found, notes = follow_events({name: store.column(name)[live] for name in needed}, events, plan)
+    keys, before = store.record_keys(), store.column("event")
+    if (found != before[live]).any():
+        names = before.astype(object)
+        names[live] = found.tolist()
+        by_record = {keys[row]: names[row] for row in np.flatnonzero(live)}
+        by_event = {event: name for (event, _), name in by_record.items()}
+        report = [
+            r._replace(event=by_record.get(record_of(r)) or by_event.get(r.event, r.event))
+            for r in store.file_remarks()
         ]
-        coordinates = [plan.records[name][record].item() for name in COORDINATES]
-        digest = hashlib.sha256(ascii((sorted(parts), coordinates)).encode()).digest()
-        marks[record] = int.from_bytes(digest[:8]) | 1
-    return marks
+        store.begin()
+        store.rename_events(names.astype(str), report)
+    return notes
 
 
-def _identity(plan: Plan, file: int) -> tuple:
-    """Without its name, so that moving a file does not make it new."""
-    if plan.index.runs is None:
-        return int(plan.index.files.sizes[file]), int(plan.index.files.times[file])
-    runs = plan.index.runs[file]
-    return tuple((run.start, hashlib.sha256(run.samples.tobytes()).hexdigest()) for run in runs)
+def _write_records(
+    store: StoreWriter, plan: Plan, remarks: list[Remark]
+) -> tuple[np.ndarray, np.ndarray]:
+    """Write what is new or changed. Gives those rows, and the ones kept whole despite a change."""
+    marks, stored = fingerprints(plan), store.column("fingerprint")
+    known = {key: row for row, key in enumerate(store.record_keys()) if stored[row]}
+    keys = list(zip(*(plan.records[name].tolist() for name in ("event", "station")), strict=True))
+    rows = np.array([known.pop(key, -1) for key in keys])
+    new = rows < 0
+    free = np.append(np.flatnonzero(stored == 0), stored.size + np.arange(new.sum()))
+    rows[new] = free[: new.sum()]
+    changed = ~new
+    changed[~new] = stored[rows[~new]] != marks[~new]
+    same = ~new & ~changed
+    changed[same] = [not store.holds(row) for row in rows[same].tolist()]
+    refused = [r for r in remarks if r.action == SET_ASIDE and r.cause not in _NO_FAULT]
+    faulty = {record_of(remark) for remark in refused}
+    kept_whole = [
+        record
+        for record in np.flatnonzero(changed).tolist()
+        if keys[record] not in faulty and _would_lose(store, rows[record], plan, record)
+    ]
+    changed[kept_whole] = False
+    discredited = [
+        (known[record_of(r)], r.cause)
+        for r in refused
+        if record_of(r) in known and r.cause in _DISCREDITING
+    ]
+    if new.any() or changed.any() or discredited:
+        store.begin()
+    _discredit(store, discredited)
+    if changed.any():
+        store.outdate(rows[changed])
+    if new.any():
+        store.reserve(rows[new], {name: plan.records[name][new] for name in COORDINATES})
+        # Ahead of the records, in case this ingest is interrupted and the next is another.
+        store.write_report([*store.file_remarks(), *remarks])
+    before = {name: store.column(name) for name in COORDINATES} if changed.any() else {}
+    pending = np.flatnonzero(new | changed)
+    for block, samples, found in read_blocks(plan, pending.tolist(), "Ingesting"):
+        records = np.array(block)
+        if new[records].all():
+            store.write(rows[records], samples, found, marks[records])
+            continue
+        revised = {
+            name: plan.records[name][records]
+            for name, column in before.items()
+            if not pd.Index(column[rows[records]]).equals(pd.Index(plan.records[name][records]))
+        }
+        store.rewrite(rows[records], samples, found, marks[records], revised)
+    return rows[pending], rows[kept_whole]
 
 
-def _assign_rows(plan: Plan, marks: np.ndarray, store: Store) -> tuple[np.ndarray, np.ndarray]:
-    """Each record's row in the store, and the records that have to be written."""
-    stored = zip(store.column("event").tolist(), store.column("station").tolist(), strict=True)
-    known = {key: row for row, key in enumerate(stored)}
-    keys = zip(plan.records["event"].tolist(), plan.records["station"].tolist(), strict=True)
-    rows = np.array([known.setdefault(key, len(known)) for key in keys])
-    written = np.zeros(len(known), np.uint64)
-    written[: store.attrs["records"]] = store.column("fingerprint")
-    current = written[rows] == marks
-    current[current] = [store.holds(row) for row in rows[current].tolist()]
-    return rows, np.flatnonzero(~current)
+def _would_lose(store: Store, row: int, plan: Plan, record: int) -> bool:
+    """Whether the stored record has more components than there are channels for it now."""
+    pieces = plan.pieces[plan.bounds[record] : plan.bounds[record + 1]]
+    channels = np.unique(pieces["channel"]).size
+    if channels >= len(plan.components) or not store.holds(row):
+        return False
+    return bool(np.isfinite(store.array("waveforms")[row]).any(axis=1).sum() > channels)
 
 
-def _still_true(earlier: list[Remark], plan: Plan, asked: Options) -> list[Remark]:
-    """The earlier remarks on whatever this run has not looked at."""
-    events, names = set(plan.records["event"].tolist()), plan.index.files.names
-    stations = set(plan.records["station"].tolist())
-    selected = asked.event or asked.station or asked.channel
-
-    def seen(remark: Remark) -> bool:
-        name = Path(remark.file)
-        at = min(int(np.searchsorted(names, bytes(name))), names.size - 1)
-        if names[at] != bytes(name):
-            return not remark.file or name.is_absolute() or remark.cause in _FILE_FAULTS
-        station = remark.channel.rsplit(".", 2)[0].removeprefix(".")
-        return not selected or not remark.event or (remark.event in events and station in stations)
-
-    return [remark for remark in earlier if not seen(remark)]
+def _discredit(store: StoreWriter, causes: list[tuple[int, str]]) -> None:
+    """Put a doubt on stored records whose files this run found unusable."""
+    if causes:
+        rows = np.unique([row for row, _ in causes])
+        texts = store.column("doubts")
+        bits = {row: as_bits(texts[row]) for row in rows.tolist()}
+        for row, cause in causes:
+            bits[row] |= as_bits(_DISCREDITING[cause])
+        store.set_doubts(rows, as_texts(np.array(list(bits.values()))))
+        store.outdate(rows)

@@ -1,19 +1,20 @@
-"""The Zarr store of corrected waveforms. docs/archives.md describes its layout."""
+"""The Zarr store of corrected waveforms. docs/stores.md describes its layout."""
 
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, cast
 
 import numpy as np
 import zarr
-from zarr.codecs import ZstdCodec
 
-from seisnb.data.archive.report import Remark
-from seisnb.data.waveforms import DIMS
+from seisnb.data import doubts
+from seisnb.data.archive.extents import printable, station_name
+from seisnb.data.archive.report import KEPT, Remark
 
-FORMAT, VERSION = "seisnb waveforms", 1
-_TEXT = ("event", "station", "sensor")
+FORMAT, VERSION = "seisnb waveforms", 2
+_TEXT = ("event", "station", "sensor", "doubts")
 _NUMBERS = (
     "magnitude",
     "event_latitude",
@@ -30,7 +31,15 @@ _NUMBERS = (
 COORDINATES: dict[str, Any] = (
     dict.fromkeys(_TEXT, str) | {"origin_time": "int64"} | dict.fromkeys(_NUMBERS, "float64")
 )
-_ROWS_PER_CHUNK = 2048
+ROWS_PER_CHUNK = 2048
+CURRENT = np.uint64(1)  # the bit of a fingerprint that is cleared once its row is out of date
+
+_DOUBTS_OF_VERSION_1 = {
+    "no origin time": doubts.NO_ORIGIN,
+    "no start time": doubts.NO_START,
+    "sensitivity only": doubts.SENSITIVITY_ONLY,
+    "sensitivity disagrees": doubts.UNSURE_GAIN,
+}
 
 
 def is_store(source: Any) -> bool:
@@ -38,10 +47,14 @@ def is_store(source: Any) -> bool:
 
 
 class Store:
-    """Rows are only ever added or rewritten. A row counts once its fingerprint is written."""
+    """A row counts while its fingerprint is not 0, which it is whenever the row is being written.
+
+    Every ingest changes the root's attributes before anything else, so that readers can tell.
+    """
 
     def __init__(self, path: Path, *, writable: bool = False) -> None:
         self.path = path
+        self._root = self._read_root()
         try:
             self.group = zarr.open_group(path, mode="r+" if writable else "r")
         except ValueError as error:
@@ -54,22 +67,19 @@ class Store:
                 f"{path} has format version {self.attrs['version']}, and this seisnb reads up to "
                 f"{VERSION}. Upgrade seisnb."
             )
+        self._opened: tuple[np.ndarray, tuple[int, ...]] | None = None
 
-    @classmethod
-    def for_writing(cls, path: Path) -> "Store":
-        if not is_store(path):
-            # Each file is written as *.partial first, and a killed run can leave that behind.
-            if path.exists() and (
-                not path.is_dir() or any(item.suffix != ".partial" for item in path.iterdir())
-            ):
-                raise FileExistsError(f"{path} exists and is not a store. Choose another name.")
-            blank = {"format": FORMAT, "version": VERSION, "complete": False, "records": 0}
-            zarr.create_group(path, attributes=blank)
-        return cls(path, writable=True)
+    def _read_root(self) -> bytes:
+        try:
+            return (self.path / "zarr.json").read_bytes()
+        except FileNotFoundError:
+            raise FileNotFoundError(
+                f"{self.path} was moved or deleted. Open the store where it is now."
+            ) from None
 
-    def update(self, **attrs: Any) -> None:
-        self.attrs |= attrs
-        self.group.attrs.put(self.attrs)
+    def untouched(self) -> bool:
+        """Whether no ingest has written here since the store was opened."""
+        return self._read_root() == self._root
 
     def array(self, name: str) -> Any:
         try:
@@ -81,12 +91,25 @@ class Store:
         return f"{self.path / name} was moved or deleted. Restore it, or ingest into a new store."
 
     def column(self, name: str) -> np.ndarray:
+        if name == "doubts" and self.attrs["version"] == 1:
+            return self._doubts_from_report()
         count = self.attrs["records"]
-        self._require(name, range(-(-count // _ROWS_PER_CHUNK)))
+        self._require(name, range(-(-count // ROWS_PER_CHUNK)))
         values = self.array(name)[:count]
         if name in _TEXT:
             return np.array(values.tolist(), str)
         return values.view("datetime64[ns]") if name == "origin_time" else values
+
+    def record_keys(self) -> list[tuple[str, str]]:
+        """Each row's event and station."""
+        return list(zip(*(self.column(n).tolist() for n in ("event", "station")), strict=True))
+
+    def _doubts_from_report(self) -> np.ndarray:
+        bits: dict[tuple[str, str], int] = defaultdict(int)
+        for remark in self.file_remarks():
+            if remark.action == KEPT and remark.cause in _DOUBTS_OF_VERSION_1:
+                bits[record_of(remark)] |= doubts.as_bits(_DOUBTS_OF_VERSION_1[remark.cause])
+        return doubts.as_texts(np.array([bits[key] for key in self.record_keys()], int))
 
     def _require(self, name: str, chunks: Iterable[Any]) -> None:
         """Zarr would read a missing chunk as its fill value."""
@@ -97,6 +120,27 @@ class Store:
     def holds(self, row: int) -> bool:
         return (self.path / "waveforms" / "c" / str(row) / "0" / "0").is_file()
 
+    def remember(self) -> np.ndarray:
+        """The fingerprints. From now on, reading a row that no longer has its own is an error."""
+        self._opened = self.column("fingerprint"), self.array("waveforms").shape[1:]
+        return self._opened[0]
+
+    def _check_unchanged(self, rows: np.ndarray) -> None:
+        """Call it after reading: a writer clears a fingerprint before it touches the row."""
+        if self._opened is None or self.untouched():
+            return
+        (marks, shape), now = self._opened, Store(self.path)
+        if not (
+            now.attrs.get("settings") == self.attrs["settings"]
+            and now.attrs["records"] > rows.max(initial=0)
+            and now.array("waveforms").shape[1:] == shape
+            and np.array_equal(now.column("fingerprint")[rows] | CURRENT, marks[rows] | CURRENT)
+        ):
+            raise OSError(
+                f"An ingest rewrote these records of {self.path} after it was opened. Open the "
+                "store again."
+            )
+
     def read(self, rows: np.ndarray, records: Sequence[int], parts: Sequence[int]) -> np.ndarray:
         """The components ``parts`` of ``records``, where ``rows`` gives each record's row."""
         wanted = rows[np.array(records, int)]
@@ -106,74 +150,28 @@ class Store:
                     f"{self.path / 'waveforms' / 'c' / str(row)} was moved or deleted. Open the "
                     "store where it is now, or run the ingest again to restore it."
                 )
-        return self.array("waveforms").oindex[wanted][:, list(parts)]
+        samples = self.array("waveforms").oindex[wanted]
+        self._check_unchanged(wanted)
+        return samples[:, list(parts)]
 
     def file_remarks(self) -> list[Remark]:
-        return _parse(self.array("report")[:])
+        return _parse(self.array("report")[:].tolist()[0])
 
     def sample_remarks(self, rows: np.ndarray) -> list[Remark]:
-        return _parse(self.column("remarks")[rows])
-
-    def create_arrays(self, time: np.ndarray, components: Sequence[str], units: str) -> None:
-        shape = (len(components), time.size)
-        self.group.create_array(
-            "waveforms",
-            shape=(0, *shape),
-            chunks=(1, *shape),
-            dtype="float32",
-            fill_value=np.nan,
-            compressors=ZstdCodec(level=1, checksum=True),
-            dimension_names=DIMS,
-            attributes={"units": units, "coordinates": " ".join(COORDINATES)},
-            overwrite=True,
-        )
-        self._create("time", "time", "float64", time.size, units="s")[:] = time
-        self._create("component", "component", str, shape[0])[:] = np.array(components, object)
-        self._create("report", "report", str, 1)[:] = np.array([""], object)
-        for name, dtype in (COORDINATES | {"fingerprint": "uint64", "remarks": str}).items():
-            attrs = {"units": "nanoseconds since 1970-01-01"} if name == "origin_time" else {}
-            self._create(name, "record", dtype, 0, **attrs)
-
-    def _create(self, name: str, dim: str, dtype: Any, size: int, **attrs: str) -> Any:
-        return self.group.create_array(
-            name,
-            shape=(size,),
-            chunks=(size or _ROWS_PER_CHUNK,),
-            dtype=dtype,
-            dimension_names=[dim],
-            attributes=dict(attrs),
-            chunk_key_encoding={"name": "default", "separator": "."},
-            overwrite=True,
-        )
-
-    def _write(self, name: str, rows: Any, values: Any) -> None:
-        # Chunks of nothing but the fill value are written too, so that a missing one is an error.
-        self.array(name).with_config({"write_empty_chunks": True}).oindex[rows] = values
-
-    def reserve(self, rows: np.ndarray, records: Mapping[str, np.ndarray]) -> None:
-        """Mark rows as unwritten, and give them their coordinates."""
-        count = max(self.attrs["records"], int(rows.max()) + 1)
-        for name in ("waveforms", "fingerprint", "remarks", *COORDINATES):
-            array = self.array(name)
-            array.resize((count, *array.shape[1:]))
-        self._write("fingerprint", rows, 0)
-        self._write("remarks", rows, np.full(rows.size, "", object))
-        for name, dtype in COORDINATES.items():
-            self._write(name, rows, records[name].astype(object if dtype is str else dtype))
-        self.update(records=count)
-
-    def write(
-        self, rows: np.ndarray, samples: np.ndarray, remarks: list[list[Remark]], marks: np.ndarray
-    ) -> None:
-        self._write("waveforms", rows, samples)
-        if any(remarks):
-            self._write("remarks", rows, np.array([json.dumps(own) for own in remarks], object))
-        self._write("fingerprint", rows, marks)
-
-    def finish(self, remarks: Iterable[Remark]) -> None:
-        self._write("report", [0], np.array([json.dumps(sorted(set(remarks)))], object))
-        self.update(complete=True)
+        texts, events = (self.column(name)[rows].tolist() for name in ("remarks", "event"))
+        self._check_unchanged(rows)
+        return [
+            remark._replace(event=remark.event and event)  # which may have been renamed since
+            for text, event in zip(texts, events, strict=True)
+            for remark in _parse(text)
+        ]
 
 
-def _parse(texts: np.ndarray) -> list[Remark]:
-    return [Remark(*fields) for text in texts.tolist() if text for fields in json.loads(text)]
+def record_of(remark: Remark) -> tuple[str, str]:
+    """The event and the station that a remark is about."""
+    return remark.event, station_name(remark.channel)
+
+
+def _parse(text: str) -> list[Remark]:
+    """Version 1 kept the bytes of a name that is not UTF-8 as surrogates."""
+    return [Remark(printable(file), *rest) for file, *rest in json.loads(text or "[]")]

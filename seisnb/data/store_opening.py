@@ -1,5 +1,6 @@
 """Open a store that `ingest` wrote as lazy waveforms."""
 
+import warnings
 from dataclasses import fields
 from functools import partial
 
@@ -10,10 +11,13 @@ import xarray as xr
 from seisnb.data.archive import selection
 from seisnb.data.archive.lazy import lazy_records
 from seisnb.data.archive.options import Options
-from seisnb.data.store import COORDINATES, Store
+from seisnb.data.archive.report import ArchiveWarning
+from seisnb.data.doubts import without
+from seisnb.data.store import COORDINATES, CURRENT, Store
+from seisnb.data.stored_events import some_of
 from seisnb.data.waveforms import make_waveforms
 
-_STORE_OPTIONS = ("event", "station", "distance", "magnitude", "progress")
+_STORE_OPTIONS = ("event", "station", "distance", "magnitude", "accept", "progress")
 
 
 def open_store(store: Store, options: Options) -> tuple[xr.DataArray, np.ndarray]:
@@ -29,14 +33,15 @@ def open_store(store: Store, options: Options) -> tuple[xr.DataArray, np.ndarray
             f"{', '.join(_STORE_OPTIONS)}."
         )
     if not store.attrs["complete"]:
-        raise ValueError(
-            f"{store.path} is incomplete: its ingest was interrupted, or is still running. Run "
-            "the same ingest again to finish it."
-        )
-    records = {name: store.column(name) for name in COORDINATES}
-    keep = (store.column("fingerprint") != 0) & selection.within(records, options)
+        raise _incomplete(store)
+    records, marks = {name: store.column(name) for name in COORDINATES}, store.remember()
+    if not store.untouched():
+        raise _incomplete(store)
+    keep = selection.within(records, options)
     for name in ("event", "station"):
         keep &= selection.matching(records[name].tolist(), getattr(options, name), name)
+    _warn_of_unfinished_rows(store, records, marks, keep)
+    keep &= marks != 0
     rows = np.lexsort([records[name] for name in ("station", "event", "origin_time")])
     if not (rows := rows[keep[rows]]).size:
         raise ValueError(f"No record of {store.path} meets all of the selections at once.")
@@ -44,7 +49,32 @@ def open_store(store: Store, options: Options) -> tuple[xr.DataArray, np.ndarray
     values = lazy_records(partial(store.read, rows), (rows.size, *samples.shape[1:]))
     time, components = store.array("time")[:], store.array("component")[:].tolist()
     records = {name: column[rows] for name, column in records.items()}
+    records["doubts"] = without(records["doubts"], options.accept or ())
     return make_waveforms(values, time, components, records, samples.attrs["units"]), rows
+
+
+def _incomplete(store: Store) -> ValueError:
+    return ValueError(
+        f"{store.path} is incomplete: its ingest was interrupted, or is still running. Run the "
+        "same ingest again to finish it."
+    )
+
+
+def _warn_of_unfinished_rows(
+    store: Store, records: dict[str, np.ndarray], marks: np.ndarray, selected: np.ndarray
+) -> None:
+    rows = np.flatnonzero(selected & (marks & CURRENT == 0))
+    if rows.size:
+        names = [f"{records['event'][row]} at {records['station'][row]}" for row in rows]
+        lost = np.count_nonzero(marks[rows] == 0)
+        counts = {"missing": lost, "out of date": rows.size - lost}
+        states = " and ".join(f"{count} {state}" for state, count in counts.items() if count)
+        warnings.warn(
+            f"{store.path} is incomplete, with records {states}: {some_of(names)}. Ingest their "
+            "files again.",
+            ArchiveWarning,
+            stacklevel=4,
+        )
 
 
 def events_of(waves: xr.DataArray) -> pd.DataFrame:

@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+import zarr
 
 import seisnb as sn
 from seisnb import cli
-from seisnb.data import ingestion
-from seisnb.data.store import Store
+from seisnb.data.store_writing import StoreWriter, alone
 
 SAMPLE = Path(__file__).parents[1] / "samples" / "waveforms-v1.zarr"
 
@@ -32,8 +32,14 @@ def archive(site):
 
 @pytest.fixture
 def written(monkeypatch):
-    rows, write = [], Store.write
-    monkeypatch.setattr(Store, "write", lambda *a: (rows.extend(a[1].tolist()), write(*a)))
+    rows = []
+    for name in ("write", "rewrite"):
+
+        def spy(*arguments, real=getattr(StoreWriter, name)):  # noqa: B008
+            rows.extend(arguments[1].tolist())
+            real(*arguments)
+
+        monkeypatch.setattr(StoreWriter, name, spy)
     return rows
 
 
@@ -43,7 +49,7 @@ def assert_same(stored, direct):
 
 
 def test_a_store_reads_as_its_archive_does_and_opens_in_plain_xarray(archive):
-    with pytest.warns(sn.data.ArchiveWarning, match=r"no response \(1\), overlap \(1\)"):
+    with pytest.warns(sn.data.ArchiveWarning, match=r"no response \(1\) at XX.DDD; overlap \(1\)"):
         stored = archive.ingest()
     assert_same(stored, archive.open())
     plain = xr.open_zarr(archive.store, consolidated=False)["waveforms"]
@@ -112,9 +118,9 @@ def test_a_killed_command_resumes(archive, capsys, written):
     script = (
         "import os, sys\n"
         "from seisnb import cli\n"
-        "from seisnb.data import opening, store\n"
-        "write, opening.block_size = store.Store.write, lambda shape: 1\n"
-        "store.Store.write = lambda *a: (write(*a), os.kill(os.getpid(), 9))\n"
+        "from seisnb.data import opening, store_writing as store\n"
+        "write, opening.block_size = store.StoreWriter.write, lambda shape: 1\n"
+        "store.StoreWriter.write = lambda *a: (write(*a), os.kill(os.getpid(), 9))\n"
         "cli.main(sys.argv[1:])"
     )
     assert subprocess.run([sys.executable, "-c", script, *command]).returncode == -signal.SIGKILL
@@ -146,7 +152,7 @@ def test_what_would_spoil_a_store_or_a_folder_is_refused(archive):
         archive.ingest(output="counts")
     with pytest.raises(ValueError, match="window was settled"):
         sn.open_waveforms(archive.store, window=(0, 1))
-    with ingestion._alone(archive.store), pytest.raises(OSError, match="Another ingest"):
+    with alone(archive.store), pytest.raises(OSError, match="Another ingest"):
         archive.ingest()
     archive.add("XX.BBB..HHZ", end=200)
     assert "beyond the store's window" in archive.causes(archive.ingest())
@@ -161,12 +167,96 @@ def test_a_store_of_version_1_opens():
     assert stored.report()["cause"].tolist() == ["empty file"]
 
 
+def test_a_store_of_version_2_opens():
+    stored = sn.data.Archive(SAMPLE.with_name("waveforms-v2.zarr"))
+    waves = stored.waveforms
+    assert (waves["station"].item(), waves["doubts"].item()) == ("XX.SYN", "no origin time")
+    assert waves["distance"].item() == pytest.approx(109.639, abs=0.001)
+    assert np.array_equal(waves[0, 0], np.arange(20) ** 2)
+    assert stored.report()["cause"].tolist() == ["no origin time", "empty file"]
+    accepted = sn.open_waveforms(SAMPLE.with_name("waveforms-v2.zarr"), accept="no origin time")
+    assert accepted["doubts"].item() == ""
+
+
+def as_version_1(store, remarks=()):
+    """Turn a store into what the first release wrote, with other fingerprints."""
+    shutil.rmtree(store / "doubts")
+    group = zarr.open_group(store)
+    group.attrs["version"] = 1
+    group["fingerprint"][:] += np.uint64(2)
+    report = [*json.loads(group["report"][:].tolist()[0]), *remarks]
+    group["report"][:] = np.array([json.dumps(report)], object)
+    return group
+
+
+def test_a_store_of_version_1_has_its_doubts_and_is_corrected_by_the_next_ingest(archive, written):
+    archive.ingest()
+    remarks = [
+        [file, "XX.AAA..HHZ", 0, "first", "kept", cause, ""]
+        for file, cause in (("caf\udce9", "sensitivity disagrees"), ("gone", "no origin time"))
+    ]
+    as_version_1(archive.store, remarks)["waveforms"][1] *= 13
+    old = sn.data.Archive(archive.store)
+    assert old.waveforms["doubts"].values.tolist() == ["no origin time; unsure gain", ""]
+    assert "caf\\xe9" in old.report()["file"].tolist()
+    written.clear()
+    stored = archive.ingest(station="CCC").waveforms
+    assert written == [1]
+    assert zarr.open_group(archive.store).attrs["version"] == 2
+    assert stored["doubts"].values.tolist() == ["no origin time; unsure gain", ""]
+    assert np.array_equal(stored, archive.open().waveforms, equal_nan=True)
+
+
+def test_the_sample_of_version_1_takes_more_records(tmp_path):
+    store = shutil.copytree(SAMPLE, tmp_path / "store")
+    old = sn.open_waveforms(store).compute()
+    traces = sn.data.to_obspy(old)
+    traces[0].stats.station = "TWO"
+    events = sn.data.Archive(store).events
+    waves = sn.data.ingest(traces, store, events=events, output="counts").waveforms
+    assert waves["station"].values.tolist() == ["XX.SYN", "XX.TWO"]
+    xr.testing.assert_identical(waves[:1].compute(), old)
+    assert np.array_equal(waves[1], old[0])
+
+
+def test_records_that_the_first_release_lost_are_named(archive):
+    archive.ingest()
+    as_version_1(archive.store)["fingerprint"][0] = 0
+    with pytest.warns(sn.data.ArchiveWarning, match="incomplete.*1 missing: first at XX.AAA"):
+        sn.open_waveforms(archive.store)
+    assert_same(archive.ingest(), archive.open())
+
+
+def test_a_record_whose_response_turns_out_bad_is_kept_with_that_doubt(archive):
+    archive.ingest()
+    archive.channels["XX", "CCC"][0].response.response_stages[0].stage_gain = np.inf
+    stored = archive.ingest()
+    assert stored.waveforms["doubts"].values.tolist() == ["", "unsure response"]
+    assert "out of date" in archive.causes(stored, "kept")
+
+
+def test_a_record_keeps_its_components_when_some_of_its_files_leave(archive):
+    before = archive.ingest().waveforms.compute()
+    next(archive.folder.glob("XX.AAA..HHN*")).unlink()
+    stored = archive.ingest()
+    xr.testing.assert_identical(stored.waveforms.compute(), before)
+    assert "files missing" in archive.causes(stored, "kept")
+
+
+def test_a_name_that_is_not_utf8_stays_in_the_report_once(archive):
+    odd = archive.folder / os.fsdecode(b"caf\xe9.mseed")
+    next(archive.folder.glob("XX.CCC*")).rename(odd)
+    archive.ingest()
+    assert_same(stored := archive.ingest(), archive.open())
+    assert "caf\\xe9.mseed" in stored.report()["file"].tolist()
+
+
 def test_a_newer_store_is_refused_and_left_alone(archive):
     shutil.copytree(SAMPLE, archive.store)
     root = json.loads((archive.store / "zarr.json").read_text())
-    root["attributes"]["version"] = 2
+    root["attributes"]["version"] = 3
     (archive.store / "zarr.json").write_text(json.dumps(root))
     for attempt in (lambda: sn.open_waveforms(archive.store), archive.ingest):
-        with pytest.raises(ValueError, match="format version 2, and this seisnb reads up to 1"):
+        with pytest.raises(ValueError, match="format version 3, and this seisnb reads up to 2"):
             attempt()
     assert json.loads((archive.store / "zarr.json").read_text()) == root
