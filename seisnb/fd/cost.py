@@ -1,17 +1,16 @@
 """What a simulation will cost, before it runs."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from math import ceil, prod
+from math import prod
 
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from seisnb.earth import Source
-from seisnb.earth.receivers import check_duration
 from seisnb.fd.forcing import source_list
-from seisnb.fd.memory import state_bytes
 from seisnb.fd.setting import Options, make_setting
-from seisnb.fd.time_dispersion import overrun
+from seisnb.fd.sizing import run_bytes, size_of_traces
 from seisnb.runtime.limits import usable_cores
 
 # Cell updates per second on one recent core, without attenuation or topography.
@@ -20,8 +19,8 @@ _NOMINAL_RATE = {2: 6e8, 3: 1.4e8}
 
 @dataclass(frozen=True)
 class Estimate:
-    """``cells`` includes the absorbing layers. ``seconds`` is a rough figure for the usable cores,
-    with no cells skipped."""
+    """``cells`` includes the absorbing layers. ``bytes`` is the most memory that the run adds, its
+    records included. ``seconds`` is a rough figure for the usable cores, with no cells skipped."""
 
     cells: int
     steps: int
@@ -30,13 +29,26 @@ class Estimate:
     seconds: float
 
 
-def estimate(medium: xr.Dataset, source: Source | Iterable[Source], duration: float) -> Estimate:
-    """The size of `simulate`'s run with its default options, whether or not it would fit here."""
-    check_duration(duration)
-    setting, _ = make_setting(medium, source_list(source), Options(), must_fit=False)
+def estimate(
+    medium: xr.Dataset,
+    source: Source | Iterable[Source],
+    duration: ArrayLike,
+    *,
+    receivers: Mapping[str, ArrayLike] | None = None,
+    quantity: str = "velocity",
+    sampling_rate: float | None = None,
+) -> Estimate:
+    """The size of `simulate`'s run, whether or not it would fit here.
+
+    The arguments are those of `simulate`, with ``duration`` in s and ``sampling_rate`` in Hz.
+    Without ``receivers``, it counts one.
+    """
+    sources = source_list(source)
+    setting, _ = make_setting(medium, sources, Options(), must_fit=False)
+    records = size_of_traces(setting, receivers, duration, quantity, sampling_rate)
     grid, layout = setting.grid, setting.layout
-    cells, steps = prod(grid.shape), ceil(setting.step_at(duration))
-    steps += overrun(steps)
+    cells, steps = prod(grid.shape), int(records.steps)
     effort = 1 + 0.5 * layout.mechanisms + grid.mapped_blocks / grid.blocks
     seconds = cells * steps * effort / _NOMINAL_RATE[layout.dimensions] / usable_cores()
-    return Estimate(cells, steps, setting.time_step, state_bytes(grid, layout), seconds)
+    size = int(sum(run_bytes(setting, sources, [records])))
+    return Estimate(cells, steps, setting.time_step, size, seconds)

@@ -3,17 +3,16 @@
 import json
 import os
 import re
-import shutil
 import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
-from uuid import uuid4
 
 import numpy as np
 import xarray as xr
 
 from seisnb.fd.ensemble_sweep import Member, Sweep
+from seisnb.runtime.drafts import clear_drafts, drafting, flush, write_whole
 
 FORMAT, VERSION = "seisnb ensemble", 1
 _MANIFEST = "ensemble.json"
@@ -24,19 +23,17 @@ _SMALL = 10_000  # values in a coordinate that is kept in the record
 
 def prepare(store: Path, sweep: Sweep, *, as_latest: bool) -> None:
     """Make a folder ready for members, unless it holds something else."""
-    if (store / _MANIFEST).exists():
+    # Listed first, since another sweep that starts here writes the manifest before any member.
+    held = [path.name for path in store.glob("[!.]*")]
+    if started := (store / _MANIFEST).exists():
         _read_manifest(store)
-        if not as_latest:
-            return
-    elif store.is_file() or (store.is_dir() and any(store.glob("[!.]*"))):
+    elif store.is_file() or held:
         raise FileExistsError(f"{store} exists and is not an ensemble store. Choose another path.")
-    store.mkdir(parents=True, exist_ok=True)
-    keys = [member.key for member in sweep.members]
-    draft = store / f".{uuid4().hex}.partial"
-    manifest = {"format": FORMAT, "version": VERSION, "axes": sweep.axes, "members": keys}
-    draft.write_text(json.dumps(manifest, indent=1) + "\n", "utf-8")
-    _flush(draft)
-    draft.replace(store / _MANIFEST)
+    clear_drafts(store)
+    if as_latest or not started:
+        keys = [member.key for member in sweep.members]
+        manifest = {"format": FORMAT, "version": VERSION, "axes": sweep.axes, "members": keys}
+        write_whole(store / _MANIFEST, (json.dumps(manifest, indent=1) + "\n").encode())
 
 
 def member_path(store: Path, key: str) -> Path:
@@ -71,29 +68,19 @@ def write_member(
     for holder in holders:
         holder.attrs = json.loads(json.dumps(holder.attrs, default=_as_json))
     target = member_path(store, member.key)
-    draft = store / f".{member.key}.{uuid4().hex[:8]}.partial"
-    try:
+    with drafting(target) as draft:
         # Version 2 of Zarr has a stable form for text, and opens with one read.
         dataset.to_zarr(draft, zarr_format=2, consolidated=True)
-        for path in draft.rglob("*"):
-            _flush(path)
-        draft.rename(target)
-    except OSError:
-        if not target.is_dir():  # otherwise another sweep stored the same member first
-            raise
-    finally:  # with any draft that a killed sweep left
-        for path in store.glob(f".{member.key}.*.partial") if target.is_dir() else [draft]:
-            shutil.rmtree(path, ignore_errors=True)
+        flush(draft)
+        try:
+            draft.rename(target)
+        except OSError:
+            if not target.is_dir():  # otherwise another sweep stored the same member first
+                raise
 
 
 def _as_json(value: Any) -> Any:
     return value.tolist() if isinstance(value, np.ndarray | np.generic) else str(value)
-
-
-def _flush(path: Path) -> None:
-    if path.is_file():
-        with path.open("r+b") as file:
-            os.fsync(file.fileno())
 
 
 def _damaged(path: Path, error: Exception) -> ValueError:

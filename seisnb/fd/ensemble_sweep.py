@@ -1,9 +1,10 @@
 """The members of a sweep: their arguments, labels and hashes."""
 
 import inspect
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sized
 from dataclasses import dataclass
 from itertools import product
+from math import prod
 from numbers import Integral, Real
 from pickle import PicklingError
 from typing import Any
@@ -11,6 +12,8 @@ from typing import Any
 import numpy as np
 
 from seisnb.fd.ensemble_hash import fingerprint, solver_fingerprint
+
+_MOST_MEMBERS = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,7 @@ def make_sweep(
         choices["seed"] = _labelled("seeds", range(seeds) if isinstance(seeds, Integral) else seeds)
     if not choices:
         raise ValueError("There is nothing to sweep. Give parameters, seeds or both.")
+    _check_count("The sweep", prod(map(len, choices.values())))
     try:
         inspect.signature(function).bind(**dict.fromkeys(choices))
     except TypeError as error:
@@ -65,6 +69,14 @@ def make_sweep(
     return Sweep(function, function_key, {n: list(v) for n, v in choices.items()}, members)
 
 
+def _check_count(what: str, count: int) -> None:
+    if count > _MOST_MEMBERS:
+        raise ValueError(
+            f"{what} would make {count:,} members, and a store takes {_MOST_MEMBERS:,}. Sweep "
+            "fewer values. Note that seeds=N counts N seeds, and seeds=[N] is the one seed N."
+        )
+
+
 def hash_of(what: str, value: Any) -> str:
     try:
         return fingerprint(value)
@@ -76,6 +88,8 @@ def hash_of(what: str, value: Any) -> str:
 
 def _labelled(name: str, values: Any) -> dict[Any, Any]:
     """A parameter's values under their labels."""
+    if isinstance(values, Sized) and getattr(values, "ndim", None) != 0:
+        _check_count(name, len(values))
     if isinstance(values, Mapping):
         pairs = list(values.items())
     elif isinstance(values, Iterable) and not isinstance(values, str):

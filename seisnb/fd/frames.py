@@ -20,6 +20,7 @@ from seisnb.fd.regions import Region, increasing, positions
 from seisnb.fd.setting import Setting
 from seisnb.fd.simd import LANES
 from seisnb.fd.sweep import TAP_LEVELS
+from seisnb.runtime.ranges import IN_METRES, Range
 
 TIME_POINTS = 4  # steps that a frame is interpolated from
 
@@ -93,11 +94,12 @@ class Frames:
         return range(*ends)
 
     def bytes_in(self, steps: int) -> float:
-        """The most that copies of the box can hold during a leg of this many steps."""
+        """The most that frames, or copies of the box, can hold in a leg of this many steps."""
         ends = np.searchsorted(self.first_steps, self.first_steps + steps + TIME_POINTS)
         (x, y), blocks = self.box
         frames = (ends - np.arange(ends.size)).max()
-        return 4.0 * frames * len(self.fields) * len(x) * len(y) * len(blocks) * LANES
+        box = 4.0 * len(self.fields) * len(x) * len(y) * len(blocks) * LANES
+        return frames * max(box, self.nbytes / self.times.size)
 
     @property
     def needs(self) -> np.ndarray:
@@ -132,6 +134,9 @@ def plan_frames(setting: Setting, region: Region, duration: float) -> Frames:
     if planar and region.y is not None:
         raise ValueError("The medium is 2-D, so the region can have no y.")
     vertical = "z" if region.depth is None else "depth"
+    if region.spacing is not None:
+        widest = max(high - low for low, high in extent.values())
+        Range(0, widest, "km", (IN_METRES,)).check("The region's spacing", region.spacing)
     axes = {}
     for axis, name in enumerate(("x", "y", vertical)):
         axes[name] = positions(region, name, extent.get(axis, (0, 0)), grid.spacing)

@@ -14,9 +14,12 @@ def check_within(setting: Setting, what: str, axis: int, position: np.ndarray) -
     slack = ROUNDING * setting.grid.spacing
     outside = ~((position >= low - slack) & (position <= high + slack))
     if outside.any():
+        in_metres = position[outside] / 1000
+        fits = (in_metres >= max(low, 0.1)).all() and (in_metres <= high).all()
+        hint = " That looks like a value in metres." if fits else ""
         raise ValueError(
             f"{what} at {AXIS_NAMES[axis]} = {position[outside].flat[0]:g} km is outside the "
-            f"medium, which runs from {low:g} to {high:g} km. Move it, or extend the medium."
+            f"medium, which runs from {low:g} to {high:g} km.{hint} Move it, or extend the medium."
         )
 
 

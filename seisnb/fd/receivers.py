@@ -10,10 +10,11 @@ from numpy.typing import ArrayLike
 
 from seisnb.data.waveforms import make_waveforms
 from seisnb.earth import Source
-from seisnb.earth.receivers import Receivers, default_sampling_rate, time_axis
+from seisnb.earth.receivers import default_sampling_rate, time_axis
 from seisnb.fd.forcing import locate_sources
 from seisnb.fd.placing import place
 from seisnb.fd.quantities import INTEGRATED, UNITS, Term, check_quantity, components
+from seisnb.fd.request import read_receivers
 from seisnb.fd.setting import Setting
 from seisnb.fd.taps import Sampler, Taps
 from seisnb.fd.time_dispersion import overrun, restore
@@ -83,7 +84,7 @@ def plan_traces(
 ) -> Traces:
     check_quantity(quantity)
     layout, source = setting.layout, sources[0]
-    given = Receivers.read(receivers, duration, planar=layout.dimensions == 2)
+    given = read_receivers(receivers, duration, planar=layout.dimensions == 2)
     points = place(setting, "A receiver", given.x, given.y, given.vertical, given.is_depth)
     origin = locate_sources(setting, sources[:1])
     rate = default_sampling_rate(setting.max_frequency) if sampling_rate is None else sampling_rate

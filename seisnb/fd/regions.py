@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -44,13 +45,24 @@ class Region:
             raise ValueError(f"spacing must be a positive length in km, not {self.spacing}.")
 
 
+def _is_span(given: Any) -> bool:
+    return isinstance(given, tuple) and len(given) == 2 and -np.inf < given[0] <= given[1] < np.inf
+
+
+def count_positions(region: Region, name: str, whole: tuple[float, float], spacing: float) -> float:
+    """How many `positions` there are, without making them."""
+    given: Any = whole if getattr(region, name) is None else getattr(region, name)
+    if _is_span(given):
+        return float(np.floor((given[1] - given[0]) / (region.spacing or spacing) + 1e-6) + 1)
+    return len(given) if isinstance(given, range) else np.size(given)
+
+
 def positions(region: Region, name: str, whole: tuple[float, float], spacing: float) -> np.ndarray:
     """The region's points along one axis, in a medium with this extent and spacing."""
-    given = whole if getattr(region, name) is None else getattr(region, name)
-    if isinstance(given, tuple) and len(given) == 2 and -np.inf < given[0] <= given[1] < np.inf:
-        step = region.spacing or spacing
-        count = int((given[1] - given[0]) / step + 1e-6) + 1
-        return np.round(given[0] + step * np.arange(count), 9)
+    given: Any = whole if getattr(region, name) is None else getattr(region, name)
+    if _is_span(given):
+        count = int(count_positions(region, name, whole, spacing))
+        return np.round(given[0] + (region.spacing or spacing) * np.arange(count), 9)
     return increasing(name, given)
 
 

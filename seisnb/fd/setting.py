@@ -24,6 +24,8 @@ POINTS_PER_WAVELENGTH = 5.0
 _LEAD_STEPS = 16  # a predistorted wavelet begins a little before the true one
 _LATEST_PIVOT = 3  # periods; a run may end before a late source begins
 _Q_MISFIT = 0.1
+_FEWEST_POINTS = 0.1  # per wavelength; not even a low-pass filter leaves anything of such a run
+_MOST_CELLS = 2000
 
 
 @dataclass(frozen=True)
@@ -38,9 +40,10 @@ class Options:
         if self.q_scheme not in SCHEMES:
             raise ValueError(f"q_scheme is {self.q_scheme!r}. Choose from {', '.join(SCHEMES)}.")
         cells, band = self.absorbing_cells, self.q_band
-        if cells is not None and not (cells >= FEWEST_CELLS and cells == int(cells)):
+        if cells is not None and not (FEWEST_CELLS <= cells <= _MOST_CELLS and cells == int(cells)):
             raise ValueError(
-                f"absorbing_cells is {cells}; give a whole number from {FEWEST_CELLS}."
+                f"absorbing_cells is {cells}; give a whole number from {FEWEST_CELLS} to "
+                f"{_MOST_CELLS}."
             )
         if band is not None and not (np.shape(band) == (2,) and 0 < band[0] < band[1] < np.inf):
             raise ValueError(f"q_band must be (lowest, highest) in Hz, above zero, not {band}.")
@@ -136,6 +139,12 @@ def make_setting(
 
 def _check_sampling(grid: Grid, slowest: float, max_frequency: float) -> None:
     points = slowest / max_frequency / grid.spacing
+    if points < _FEWEST_POINTS:
+        raise ValueError(
+            f"The wavelet reaches {max_frequency:.3g} Hz, where a wave is "
+            f"{slowest / max_frequency:.2g} km long, but the grid's nodes are {grid.spacing:g} km "
+            "apart. Check that the medium is in km, not metres, and the wavelet in Hz and s."
+        )
     if points < POINTS_PER_WAVELENGTH * 0.999:
         spacing = slowest / max_frequency / POINTS_PER_WAVELENGTH
         digit = 10 ** (np.floor(np.log10(spacing)) - 1)
@@ -161,6 +170,11 @@ def _relaxation(
             "given; lower qp to make the medium physical."
         )
     low, high = map(float, options.q_band or (max_frequency / 100, max_frequency))
+    if low > max_frequency or high < max_frequency / 1000:
+        raise ValueError(
+            f"q_band is {low:g} to {high:g} Hz, and misses the wavelet, which reaches "
+            f"{max_frequency:.3g} Hz. Give frequencies, not periods."
+        )
     relaxation = fit_relaxation(
         options.q_scheme, dimensions, (low, high), found.max_loss, reference, exponent
     )

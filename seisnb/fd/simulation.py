@@ -14,7 +14,9 @@ from seisnb.fd.forcing import source_list
 from seisnb.fd.lazy import deferred
 from seisnb.fd.plan import make_plan
 from seisnb.fd.receivers import plan_traces
+from seisnb.fd.request import plausible_duration
 from seisnb.fd.setting import Options, make_setting
+from seisnb.fd.sizing import check_run, size_of_traces
 
 
 def simulate(
@@ -47,7 +49,7 @@ def simulate(
         ``x``, ``y`` in 3-D, and ``z`` or ``depth`` below the surface (km); ``station`` names them.
     duration
         Seconds from time 0, or one value per receiver. A record is NaN after its own duration, and
-        shorter ones let the solver skip more.
+        shorter ones let the solver skip more. A Series or a dictionary is matched by its labels.
     quantity
         ``"velocity"`` (m/s) or ``"displacement"`` (m), with components Z (up), N, E, or in 2-D
         Z and R (away from the source). ``"stress"`` (Pa), ``"strain"``, and the ``"divergence"``
@@ -71,9 +73,13 @@ def simulate(
         By default, every core that this process may use.
     """
     check_threads(threads)
+    plausible_duration(duration)
     sources = source_list(source)
     options = Options(free_surface, absorbing_cells, time_step, q_scheme, q_band)
     setting, arrays = make_setting(medium, sources, options)
+    chunked = isinstance(arrays["vp"], da.Array)
+    size = size_of_traces(setting, receivers, duration, quantity, sampling_rate)
+    check_run(setting, sources, [size], chunked)
     traces = plan_traces(setting, sources, receivers, duration, quantity, sampling_rate)
     plan = make_plan(setting, sources, [traces], [], skip)
 
@@ -83,8 +89,5 @@ def simulate(
             plan, arrays, [], threads=threads, progress=shown, client=client, cancelled=cancelled
         )[0]
 
-    if isinstance(arrays["vp"], da.Array):
-        values = da.from_delayed(deferred(job), traces.shape, np.float32)
-    else:
-        values = job()
+    values = da.from_delayed(deferred(job), traces.shape, np.float32) if chunked else job()
     return traces.label(values).assign_attrs(plan.attrs)

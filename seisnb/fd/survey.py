@@ -10,14 +10,14 @@ import xarray as xr
 
 from seisnb.earth.medium import describe_material, grid_dims, impossible_values
 
-_SLAB_CELLS = 2**18
+SLAB_CELLS = 2**18
 _LOWEST_Q = 5.0
 _PROFILES = 7
 
 
 def slabs(columns: range, cells_per_column: int) -> list[range]:
     """Runs of columns small enough that their temporary arrays stay in cache."""
-    width = max(4, _SLAB_CELLS // cells_per_column)
+    width = max(4, SLAB_CELLS // cells_per_column)
     return [columns[first : first + width] for first in range(0, len(columns), width)]
 
 

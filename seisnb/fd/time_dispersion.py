@@ -13,7 +13,7 @@ from scipy.special import erfc, i0
 _KERNEL_WIDTH = 8
 _KERNEL_SHAPE = 2.34 * _KERNEL_WIDTH
 _PASSED, _STOPPED = 1.2, 1.85  # no resolved wave is above the first; the map is singular at 2
-_TRACES_AT_ONCE = 2**22  # in samples
+TRACES_AT_ONCE = 2**22  # in samples
 
 
 def overrun(steps: int, steps_per_sample: float = 1.0) -> int:
@@ -89,7 +89,7 @@ def restore(
     factor = factor * np.exp(1j * (true * (start - pivot) - stepped * (first_step - pivot)))
     fade = _fade(len(records), fading)[:, None]
     restored = np.empty((count, records.shape[1]), np.float32)
-    batch = max(1, _TRACES_AT_ONCE // max(length, 2 * len(records)))
+    batch = max(1, TRACES_AT_ONCE // max(length, 2 * len(records)))
     for first in range(0, records.shape[1], batch):
         traces = slice(first, first + batch)
         spectrum = _spectrum_at(records[:, traces] * fade, stepped) * factor[:, None]

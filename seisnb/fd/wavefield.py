@@ -17,15 +17,17 @@ from seisnb.fd.lazy import deferred
 from seisnb.fd.plan import make_plan
 from seisnb.fd.receivers import plan_traces
 from seisnb.fd.regions import Region
+from seisnb.fd.request import plausible_duration
 from seisnb.fd.setting import Options, make_setting
+from seisnb.fd.sizing import check_run, size_of_frames, size_of_traces
 from seisnb.fd.wavefield_store import (
     StoreSink,
     check_target,
     new_store,
     open_wavefield,
+    recover,
     write_waveforms,
 )
-from seisnb.runtime.limits import usable_memory
 
 
 class _MemorySink:
@@ -62,17 +64,27 @@ def simulate_wavefield(
     as `simulate` takes them. The result is then a dictionary of Datasets and velocity waveforms.
 
     With ``store``, frames stream to that Zarr folder as they are made, and the result reads them
-    lazily. ``overwrite`` lets it replace an earlier wavefield. Without a store, a chunked medium
-    gives a lazy result. The other arguments are those of `simulate`.
+    lazily. ``overwrite`` lets it replace an earlier wavefield, and nothing else. Without a store,
+    a chunked medium gives a lazy result. The other arguments are those of `simulate`.
     """
     check_threads(threads)
+    plausible_duration(duration)
     wanted, names = _named_outputs(region)
     target = None if store is None else Path(store).expanduser().resolve()
     if target is not None:
+        recover(target)
         check_target(target, overwrite)
     sources = source_list(source)
     options = Options(free_surface, absorbing_cells, time_step, q_scheme, q_band)
     setting, arrays = make_setting(medium, sources, options)
+    chunked = isinstance(arrays["vp"], da.Array)
+    sizes = [
+        (size_of_frames if isinstance(output, Region) else size_of_traces)(
+            setting, output, duration
+        )
+        for output in wanted
+    ]
+    check_run(setting, sources, sizes, chunked, target)
     frames, traces = {}, {}
     for number, output in enumerate(wanted):
         if isinstance(output, Region):
@@ -80,7 +92,6 @@ def simulate_wavefield(
         else:
             traces[number] = plan_traces(setting, sources, output, duration, "velocity", None)
     plan = make_plan(setting, sources, list(traces.values()), list(frames.values()), skip)
-    chunked = isinstance(arrays["vp"], da.Array)
 
     def run(sinks: list[Any], client: Any, cancelled: Any = lambda: False) -> dict[int, Any]:
         values = run_plan(
@@ -95,7 +106,7 @@ def simulate_wavefield(
         return dict(zip(traces, values, strict=True))
 
     if target is not None:
-        with new_store(target, names) as draft:
+        with new_store(target, names, overwrite) as draft:
             sinks = [StoreSink(draft, number, part, plan.attrs) for number, part in frames.items()]
             for number, values in run(sinks, current_client() if chunked else None).items():
                 write_waveforms(
@@ -108,7 +119,6 @@ def simulate_wavefield(
         recorded = run(list(sinks.values()), client, cancelled)
         return {**recorded, **{number: sink.values for number, sink in sinks.items()}}
 
-    _check_fits(plan.frames)
     found = deferred(job) if chunked else job()
 
     def array(values: Any, shape: tuple[int, ...]) -> Any:
@@ -133,12 +143,3 @@ def _named_outputs(region: Any) -> tuple[list[Any], list[str] | None]:
         "region must be a Region, or a dictionary of named regions and receivers, such as "
         '{"snapshots": Region(times=[1, 2]), "stations": {"x": [50], "z": 0}}.'
     )
-
-
-def _check_fits(regions: list[Frames]) -> None:
-    needed, free = sum(frames.nbytes for frames in regions), usable_memory()
-    if needed > free:
-        raise MemoryError(
-            f"The wavefield would fill {needed / 1e9:,.1f} GB, and {free / 1e9:,.1f} GB is free. "
-            "Pass store=PATH to stream it to disk, or record fewer points or times."
-        )

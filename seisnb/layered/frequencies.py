@@ -11,6 +11,7 @@ from scipy import fft
 from scipy.special import erfc
 
 from seisnb.earth import Wavelet
+from seisnb.fd.request import check_room
 
 _DAMPING = np.log(1e4)  # over one period
 _PADDING = 1.5  # the period, in records
@@ -18,6 +19,7 @@ _EMPTY = 0.01  # of the peak of far-field velocity
 _STOP = 1.3  # the low-pass filter's stop band, over its pass band
 _EDGE_WIDTHS = 6.6
 _REACH = 2.5  # times the wavelet's max_frequency, for spectra with a long tail
+_TRANSFORM_BYTES = 4500  # for each period of max_frequency, while the wavelet is transformed
 
 
 @dataclass(frozen=True)
@@ -54,12 +56,23 @@ def choose_frequencies(
     stopped = 2 * np.pi * highest
     width = stopped * (1 - 1 / _STOP) / _EDGE_WIDTHS
     ringing = 9 / width * sampling_rate  # the filter's precursor must wrap into the padding
-    length = fft.next_fast_len(int(max(_PADDING * count, count + ringing)) + 1, real=True)
+    padded = max(_PADDING * count, count + ringing)
+    _check_size(padded / sampling_rate, highest, wavelet)
+    length = fft.next_fast_len(int(padded) + 1, real=True)
     period = length / sampling_rate
     omega = (2 * np.pi * np.arange(int(highest * period) + 1) - 1j * _DAMPING) / period
     low_pass = 0.5 * erfc((omega - stopped) / width + _EDGE_WIDTHS / 2)
     spectrum = _transform(wavelet, omega, period) * low_pass * (1j * omega) ** derivative
     return Frequencies(omega, spectrum, 1 / sampling_rate, length)
+
+
+def _check_size(period: float, highest: float, wavelet: Wavelet) -> None:
+    check_room(
+        _TRANSFORM_BYTES * wavelet.max_frequency * period,
+        f"{highest * period:,.0f} frequencies, for {period:.3g} s of a wavelet that begins at "
+        f"{wavelet.onset:.3g} s and reaches {wavelet.max_frequency:.3g} Hz,",
+        "Shorten the duration, or use a slower wavelet.",
+    )
 
 
 def _transform(wavelet: Wavelet, omega: np.ndarray, period: float) -> np.ndarray:

@@ -13,6 +13,7 @@ from seisnb.layered.wavenumbers import Wavenumbers, outgoing_waves, standing_wav
 from seisnb.runtime.limits import usable_memory
 
 _SLOWEST_WAVE = 1.2  # a surface wave's slowness, over that of the slowest S wave
+_MOST_WORK = 1e12  # layers x frequencies x wavenumbers: days of one core
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,7 @@ class Options:
     sampling_rate: float
     free_surface: bool
     slowness: tuple[float, float] | None
+    sums: int = 1  # how many like this one the request holds
 
 
 @dataclass(frozen=True)
@@ -93,7 +95,7 @@ def plan_integral(
     if least >= slowest:
         raise ValueError(
             f"No wave in this model is slower than {slowest:.3g} s/km, but the slowness window "
-            f"starts at {least:g}. It is in s/km: 0.125 for 8 km/s."
+            f"starts at {least:g}. It is in s/km, not km/s or s/degree: 0.125 for 8 km/s."
         )
     slowness = least, min(most, slowest)
 
@@ -105,9 +107,11 @@ def plan_integral(
     outgoing = least > 0 and distance.min() > 0.25 * fastest * span / rate
     if not outgoing:
         first, span = period_from(0.0)
+    run = fastest * span / rate
+    _check_size(nearest, max(distance.max(), run), slowness[1] * 2 * np.pi * highest, distance.size)
+    _check_work(model, options, highest, span / rate, slowness, max(distance.max(), run))
     frequencies = choose_frequencies(source.wavelet, highest, rate, span, options.derivative)
-    reach = slowness, frequencies.omega, nearest, float(distance.max()), fastest * span / rate
-    _check_size(nearest, max(reach[3:]), slowness[1] * 2 * np.pi * highest, distance.size)
+    reach = slowness, frequencies.omega, nearest, float(distance.max()), run
     return Integral(
         model=model,
         sides=split(model, source_z, gather.z, options.free_surface),
@@ -120,6 +124,25 @@ def plan_integral(
         start=gather.offset + first / rate,
         span=span,
     )
+
+
+def _check_work(
+    model: LayeredModel,
+    options: Options,
+    highest: float,
+    seconds: float,
+    slowness: tuple[float, float],
+    run: float,
+) -> None:
+    frequencies = 1.5 * highest * seconds
+    wavenumbers = 1.15 * (slowness[1] - slowness[0]) * highest * run  # at the middle frequency
+    if options.sums * frequencies * wavenumbers * (model.top.size + 1) > _MOST_WORK:
+        raise ValueError(
+            f"This would take days: {frequencies:,.0f} frequencies and {wavenumbers:,.0f} "
+            f"wavenumbers for each source and receiver depth, for "
+            f"{seconds:.3g} s up to {highest:.3g} Hz. "
+            "Shorten the duration, use a slower wavelet, or pass a slowness window."
+        )
 
 
 def _check_size(nearest: float, run: float, largest: float, receivers: int) -> None:

@@ -9,15 +9,26 @@ from numpy.typing import ArrayLike
 
 from seisnb.data.waveforms import make_waveforms
 from seisnb.earth import LayeredModel, Source, flattened_depth
-from seisnb.earth.receivers import Receivers, default_sampling_rate, time_axis
+from seisnb.earth.receivers import time_axis
 from seisnb.fd.driver import check_threads
 from seisnb.fd.forcing import source_list
+from seisnb.fd.request import (
+    START,
+    in_order,
+    plausible_duration,
+    read_receivers,
+    receiver_count,
+    record_rate,
+)
 from seisnb.layered.execution import compute, defer
 from seisnb.layered.integral import Gather, Options, plan_integral
+from seisnb.layered.sizing import check_geometry, check_records, check_wavelet, checked_sum
 from seisnb.layered.sphere import flat_model, flat_source, unflattening
+from seisnb.runtime.ranges import Range, in_units
 
 _QUANTITIES = {"displacement": (0, "m"), "velocity": (1, "m/s")}
 _CHUNKS = {"frequency": 64, "record": 128}
+_GREATEST_SLOWNESS = Range(1e-3, np.inf, "s/km", (in_units("s/m", 1e3),))
 
 
 def simulate(
@@ -46,6 +57,7 @@ def simulate(
         ``x``, ``y``, and ``z`` or ``depth`` below the model's top (km); ``station`` names them.
     duration
         Seconds from ``start``, or one value per receiver. A record is NaN after its own duration.
+        A Series or a dictionary, here and in ``start``, is matched to the receivers by its labels.
     quantity
         ``"velocity"`` (m/s) or ``"displacement"`` (m).
     sampling_rate
@@ -68,8 +80,14 @@ def simulate(
     """
     _check(model, quantity, slowness, chunks)
     check_threads(threads)
-    sources, given = source_list(source), Receivers.read(receivers, duration, planar=False)
-    offset, top = _offsets(start, given.x.size), float(model.top[0])
+    sources, seconds = source_list(source), plausible_duration(duration)
+    max_frequency = max(item.wavelet.max_frequency for item in sources)
+    rate = record_rate(sampling_rate, seconds, max_frequency)
+    check_wavelet(max_frequency, rate)
+    count = receiver_count(receivers, duration)
+    check_records(count, len(sources), seconds * rate + 1, lazy=chunks is not None)
+    given = read_receivers(receivers, duration, planar=False)
+    offset, top = _offsets(in_order(receivers, "start", start), given.x.size), float(model.top[0])
     z = given.vertical + top * given.is_depth
     source_z = np.array([top + (s.depth or 0) if s.z is None else s.z for s in sources])
     if free_surface and (highest := min(z.min(), source_z.min())) < top:
@@ -77,10 +95,9 @@ def simulate(
             f"A source or receiver lies at z = {highest:g} km, above the surface at {top:g} km. "
             "z is positive downward."
         )
-    max_frequency = max(item.wavelet.max_frequency for item in sources)
-    rate = default_sampling_rate(max_frequency) if sampling_rate is None else sampling_rate
-    time = time_axis(given.durations.max(), rate)
-    wanted = time <= given.durations[:, None] + 1e-6 / rate
+    check_geometry(model, sources, source_z, given, z, offset, free_surface)
+    counts = (given.durations * rate + 1e-6).astype(int) + 1
+    samples = int(counts.max())
     records = given.describe(sources[0], z, source_z[0] - top, rate) | {"time_offset": offset}
 
     gains = np.ones((len(sources), z.size))
@@ -91,27 +108,31 @@ def simulate(
         gains, z, source_z = unflattening(distances, z), *map(flattened_depth, (z, source_z))
 
     derivative, units = _QUANTITIES[quantity]
-    options = Options(derivative, rate, free_surface, slowness)
     sizes = {**_CHUNKS, **(chunks or {})}
     groups = _group_by_depth(z, sizes["record"])
-    counts = wanted.sum(axis=1)
+    options = Options(derivative, rate, free_surface, slowness, len(sources) * len(groups))
     gathers = [Gather(given.x[g], given.y[g], z[g[0]], offset[g], counts[g]) for g in groups]
     total = 0
     for item, at, gain in zip(sources, source_z, gains, strict=True):
-        integrals = [plan_integral(model, item, at, gather, options) for gather in gathers]
+        integrals = [
+            checked_sum(plan_integral(model, item, at, gather, options), len(gathers) - n, samples)
+            for n, gather in enumerate(gathers)
+        ]
         if chunks is None:
-            parts = compute(integrals, time.size, threads, progress)
+            parts = compute(integrals, samples, threads, progress)
         else:
-            parts = [defer(integral, time.size, sizes["frequency"]) for integral in integrals]
+            parts = [defer(integral, samples, sizes["frequency"]) for integral in integrals]
         values = np.concatenate(parts)[np.argsort(np.concatenate(groups))]
         total = total + values * gain.astype(np.float32)[:, None, None]
-    values = np.where(wanted[:, None], total, np.float32(np.nan))
+    time = time_axis(given.durations.max(), rate)
+    values = np.where(np.arange(samples) < counts[:, None, None], total, np.float32(np.nan))
     waves = make_waveforms(values, time, ["Z", "N", "E"], records, units)
     return waves.assign_attrs(quantity=quantity, max_frequency=max_frequency)
 
 
 def _group_by_depth(z: np.ndarray, most: int) -> list[np.ndarray]:
-    levels = (np.flatnonzero(z == level) for level in np.unique(z))
+    order = np.argsort(z, kind="stable")
+    levels = np.split(order, np.flatnonzero(np.diff(z[order])) + 1)
     return [level[n : n + most] for level in levels for n in range(0, level.size, most)]
 
 
@@ -122,6 +143,7 @@ def _offsets(start: ArrayLike, count: int) -> np.ndarray:
             f"start must be one finite time in s, or one for each of {count} receivers, "
             f"not {start!r}."
         )
+    START.check("start", values)
     return np.broadcast_to(values, count).copy()
 
 
@@ -147,6 +169,8 @@ def _check(
         raise ValueError(
             f"slowness must be (least, most) in s/km, such as (0.11, 0.14), not {slowness}."
         )
+    if slowness is not None:
+        _GREATEST_SLOWNESS.check("The greatest slowness", slowness[1])
     if chunks is not None and not (
         isinstance(chunks, Mapping)
         and all(n in _CHUNKS and isinstance(v, Integral) and v >= 1 for n, v in chunks.items())

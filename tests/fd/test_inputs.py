@@ -82,7 +82,7 @@ def test_impossible_values_are_refused_with_their_place(name, value, message, ch
         ({"medium": MEDIUM.assign(surface=0.75)}, "above the surface.*depth=0"),
         ({"medium": MEDIUM.assign(surface=-1.0)}, "Extend the grid"),
         ({"medium": MEDIUM.assign(qp=100)}, "only one of qp and qs"),
-        ({"medium": MEDIUM.assign(qp=0.01, qs=0.02)}, "invert"),
+        ({"medium": MEDIUM.assign(qp=0.01, qs=0.02)}, "1/Q"),
         ({"medium": MEDIUM.expand_dims(seed=2)}, "varies along seed"),
         ({"duration": -1}, "duration must be"),
         ({"time_step": 1}, r"stable only up to 0\.023"),
@@ -107,4 +107,5 @@ def test_the_estimate_gives_the_runs_own_size():
     expected, waves = sn.fd.estimate(MEDIUM, SOURCE, 30), run(duration=30)
     assert expected.time_step == waves.time_step
     assert expected.steps == pytest.approx(waves.steps, rel=0.02)
-    assert 40 <= expected.bytes / expected.cells < 60
+    wide = MODEL.to_grid(x=(0, 1000), z=(0, 500), spacing=0.25)
+    assert 40 <= (size := sn.fd.estimate(wide, SOURCE, 1)).bytes / size.cells < 60

@@ -64,9 +64,9 @@ def test_a_sharp_wavelet_gives_the_same_record_at_any_duration():
 
 def test_a_record_that_ends_before_any_wave_is_quiet():
     far = {"x": 60, "y": 0, "z": 0}
-    assert (
-        abs(simulate(MODEL, SOURCE, far, 2)).max() < 1e-3 * simulate(MODEL, SOURCE, far, 25).max()
-    )
+    with pytest.warns(UserWarning, match="ends before the first wave"):
+        early = simulate(MODEL, SOURCE, far, 2)
+    assert abs(early).max() < 1e-3 * simulate(MODEL, SOURCE, far, 25).max()
 
 
 @pytest.mark.parametrize(
@@ -76,7 +76,10 @@ def test_a_record_that_ends_before_any_wave_is_quiet():
         ({"receivers": {"x": 1, "y": 0, "z": 2}}, "lies on a source"),
         ({"receivers": {"x": 5, "y": 0, "z": -1}}, "above the surface"),
         ({"receivers": {"x": 5, "z": 0}}, "need x and y"),
-        ({"receivers": {"x": 5e3, "y": 0, "z": 0}, "flatten": True}, "regional distances"),
+        (
+            {"receivers": {"x": 5e3, "y": 0, "z": 0}, "flatten": True, "start": 900},
+            "regional distances",
+        ),
         ({"quantity": "stress"}, "Choose from displacement, velocity"),
         ({"slowness": (0.2, 0.1)}, r"\(least, most\)"),
         ({"slowness": (7, 9)}, "It is in s/km"),
