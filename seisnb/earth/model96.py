@@ -9,7 +9,7 @@ from seisnb.data.tables.cells import is_comment
 from seisnb.data.tables.formats.entries import at_line, number
 from seisnb.earth.layered import LayeredModel
 
-_SIGN = re.compile(r"(?im)^\W*MODEL\.\d+\W*$|\bFREFP\b")
+_SIGN = re.compile(r"(?im)^\W*MODEL\.\d+\W*$|^\W*(H|THICK).*\bFREFP\b")
 _NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,]*([eEdD][-+−]?\d+)?")
 _COLUMNS = "H VP VS RHO QP QS ETAP ETAS FREFP FREFS"
 _CURE = f"A layer of model96 is {_COLUMNS}, in km, km/s and g/cm³."
@@ -59,7 +59,10 @@ def _split(text: str, name: str) -> tuple[list[str], list[list[float]]]:
         words = re.split(r",?\s+", content) if re.search(r"\s", content) else content.split(",")
         if not content or is_comment(content):
             continue
-        if not rows and not (len(words) >= 4 and all(map(_NUMBER.fullmatch, words[:2]))):
+        numeric = [bool(_NUMBER.fullmatch(word)) for word in words]
+        # A title may hold numbers, but under the headings a mistyped layer is still a layer.
+        headed = len(header) != 2 and re.search(r"VP.*VS.*RHO", "".join(header[-1:]))
+        if not rows and sum(numeric) < (1 if headed else max(4, len(words) - 1)):
             header.append(" ".join(words).upper())
             continue
         with at_line(name, line, _CURE):

@@ -102,8 +102,9 @@ def _calibrated(folder: Path, entries: list[MnfEvent]) -> pd.DataFrame:
                 origins.append(Origin(mnf_time(text[:22]), latitude, longitude, depth))
             apart = np.abs(times - origins[-1].time) / np.timedelta64(1, "s")
             named = (identifiers == text[66:76].strip()) & (identifiers != "")
-            for event in np.flatnonzero(apart < np.where(named, _SAME_NAMED_EVENT, _SAME_EVENT)):
-                pairs.append((not named[event], apart[event], len(origins) - 1, int(event)))
+            near = apart < np.where(named, _SAME_NAMED_EVENT, _SAME_EVENT)
+            for event in np.flatnonzero(near).tolist():
+                pairs.append((not named[event], apart[event], len(origins) - 1, event))
     matched: dict[int, int] = {}
     for _, _, row, event in sorted(pairs):
         if row not in matched and event not in matched.values():

@@ -38,6 +38,7 @@ def test_model96(tmp_path):
         ("KGS", "MKS", "must be in km"),
         ("1-D", "2-D", "must be 1-D"),
         ("CONSTANT", "VARIABLE", "constant velocity"),
+        ("-1.5 4.0", "-1.5 four", "line 13: 'four' is not a number"),
         ("6.1 3.5", "6.1", "line 14: this layer has 9 values"),
     ],
 )

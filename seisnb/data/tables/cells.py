@@ -41,6 +41,7 @@ _NOT_TEXT = {
     b"PAR1\x15": "Parquet. Open it with pandas, and pass the result",
 }
 _LAST_ROW = 2**20  # of a worksheet
+_COLOUR = re.compile(r"\x1b\[[\d;]*[mK]")  # in output that was saved from a terminal
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\x1a]")
 # A spreadsheet's error, such as #REF!, is a bad value and not a comment.
 _COMMENT = re.compile(r"\s*(#(?!N/A|NAME\?|[A-Z/0]+!)|//|%|!|```)")
@@ -86,9 +87,11 @@ def read_text(path: Path, encoding: str | None, limit: int = MAX_TABLE_BYTES) ->
             )
     if "\0" in text:
         raise NotTextError(
-            f"{path.name} is not a text table or a workbook. Save it as CSV or xlsx."
+            f"{path.name} holds null bytes, so it is damaged, or is not a text table or a "
+            "workbook. Save it again as plain text or xlsx."
         )
     text = text if text.isascii() and "\x1a" not in text else _INVISIBLE.sub("", text)
+    text = _COLOUR.sub("", text) if "\x1b" in text else text
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 

@@ -44,7 +44,7 @@ def load_grid(path: Path, spec: TableSpec, columns: Choice, encoding: str | None
         )
         return _collect(Grid(path.name, headings, [], []), body)
     text = cells.read_text(path, encoding)
-    start = text[: MAX_PREAMBLE * _LONGEST_HEADING_LINE].split("\n")
+    start = text[: MAX_PREAMBLE * _LONGEST_HEADING_LINE].split("\n", 50 * MAX_PREAMBLE)
     filled = ((number, line) for number, line in enumerate(start, 1) if line.strip())
     top = [(n, line[:_LONGEST_HEADING_LINE]) for n, line in islice(filled, MAX_PREAMBLE)]
     tops = {

@@ -4,7 +4,6 @@ import os
 import re
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
 from itertools import chain, product
 from typing import Any, TypedDict
 
@@ -24,10 +23,9 @@ from seisnb.data.tables.columns import (
 )
 from seisnb.data.tables.files import existing_file
 from seisnb.data.tables.layout import Choice, Grid, load_grid, square_up
+from seisnb.data.tables.other_columns import other_column, unguarded
 
 _NUMERIC_KINDS = ("number", "latitude", "longitude")
-_GUARDED_FORMULA = re.compile(r"^'(?='*[-=+@])")
-_ISO_TIME = re.compile(r"(1[7-9]|2[01])\d\d-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?Z")
 _LOCAL_ZONE = re.compile(r"local.*|lt|(utc|gmt)0*[1-9]\d*|[a-z]{1,2}[sd]t|[cew]et")
 
 
@@ -96,7 +94,7 @@ def read_table(
             if given is not None and given.dtype.kind in "bfM" and len(given) == len(grid.rows):
                 table[heading] = given.array
             else:
-                table[heading] = _other_column(cells[position], decimal)
+                table[heading] = other_column(cells[position], decimal)
     frame = pd.DataFrame(table, index=pd.Index(grid.lines, dtype=int))
     frame.attrs["source"] = grid.name
     return frame
@@ -169,13 +167,7 @@ def _texts(grid: Grid, cells: Sequence[str], column: Column) -> Any:
     if column.required and "" in cells:
         line = grid.lines[cells.index("")]
         raise ValueError(f"{grid.name}, line {line}: {column.name} is blank. Fill it in.")
-    return _unguarded(cells)
-
-
-def _unguarded(cells: Sequence[str]) -> Any:
-    """Text without the apostrophe that stops a spreadsheet from taking it as a formula."""
-    texts = [_GUARDED_FORMULA.sub("", cell) if cell[:1] == "'" else cell for cell in cells]
-    return pd.array(texts, dtype=str)
+    return unguarded(cells)
 
 
 def _numbers(
@@ -250,21 +242,3 @@ def _times(
     order = times.infer_day_first(cells) if day_first is None else day_first
     values = _each(grid, column.name, cells, lambda cell: times.parse_time(cell, order))
     return np.array(values, dtype="int64").astype("datetime64[ns]")
-
-
-def _other_column(cells: Sequence[str], decimal: str | None) -> Any:
-    """Numbers, truth values or ISO times if every cell is one. Codes such as 0012 stay text."""
-    filled = set(cells) - {""}
-    if filled and {cell.lower() for cell in cells} <= {"true", "false"}:
-        return np.array([cell.lower() == "true" for cell in cells])
-    if filled and all(map(_ISO_TIME.fullmatch, filled)):
-        with suppress(ValueError):
-            return np.array([cell.removesuffix("Z") for cell in cells], "datetime64[ns]")
-    if not any(re.match(r"0\d|\d{16}", cell) for cell in cells):
-        try:
-            values = np.array([numbers.parse_number(cell, decimal) for cell in cells])
-        except ValueError:
-            return _unguarded(cells)
-        if np.isfinite(values).any():
-            return values
-    return _unguarded(cells)
