@@ -88,11 +88,12 @@ def check_gains(data: Measurements, components: Outcome) -> Outcome:
             continue
         site = soft[station] if quiet > 0 else 0
         detail = _both(quiet, loud)
-        if abs(quiet) - site > limit and loud * np.sign(quiet) > limit_of_events:
+        low, high = abs(quiet) - site, loud * np.sign(quiet)
+        if (low > limit and high > limit_of_events) or (low > _LEAST / 2 and high > alone):
             # Where the sensor's own noise hides the microseisms, the events know better.
-            excess = quiet if abs(quiet - loud) < 0.5 else min(quiet, loud, key=abs)
+            excess = (quiet + loud) / 2 if abs(quiet - loud) < 0.5 else loud
             outcome.doubts.append(_doubt(name, "", "", excess, detail))
-        elif quiet < -limit and quiet < loud - _LEAST:
+        elif quiet < min(0, loud) - max(_MOST, _limit(table["microseisms"], 4)):
             detail += " No site is so quiet: the response is likely that of a broader-band sensor."
             cure = "Check the sensor's corner period in the response, or use only high frequencies."
             outcome.doubts.append(Doubt(WRONG_RESPONSE, detail, cure, name, "", "", 10**quiet, "×"))
@@ -129,9 +130,9 @@ def _against_network(data: Measurements) -> tuple[np.ndarray, np.ndarray]:
 def _neighbourhood(levels: pd.Series, places: pd.DataFrame) -> pd.Series:
     """The median of each station's neighbours, since microseisms fade away from the coast."""
     places = places.loc[places.index.intersection(levels.dropna().index)]
-    if len(places) <= 2 * _NEIGHBOURS:
+    if (count := min(len(places) // 2, _NEIGHBOURS)) < 5:
         return pd.Series(levels.median(), levels.index)
-    around = levels[places.index].to_numpy()[nearest(places, _NEIGHBOURS)[0]]
+    around = levels[places.index].to_numpy()[nearest(places, count)[0]]
     return pd.Series(np.median(around, axis=1), places.index).reindex(levels.index).fillna(0)
 
 

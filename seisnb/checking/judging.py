@@ -35,8 +35,7 @@ def judge(data: Measurements) -> dict[str, Outcome]:
     microseisms = Microseisms(replace(data, spectra=spectra))
     polarity = check_polarity(records, microseisms)
     skewed = {doubt.station for doubt in components.doubts if doubt.component != "Z"}
-    horizontals = microseisms if spectra.shape[1] == 3 else None
-    orientation = check_orientation(records, horizontals, polarity, skewed)
+    orientation = check_orientation(records, microseisms, polarity, skewed)
     return {
         "positions": positions,
         "timing": timing,

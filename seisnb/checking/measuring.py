@@ -71,15 +71,12 @@ def measure(waves: xr.DataArray, blocks: Blocks) -> Measurements:
 
 def _described(waves: xr.DataArray) -> pd.DataFrame:
     records = pd.DataFrame({name: waves[name].values for name in _COLUMNS})
-    bare = waves.drop_vars("doubts", errors="ignore").assign_coords(
-        doubts=("record", np.char.replace(doubts.doubts_of(waves), doubts.POOR, ""))
-    )
-    timed = doubts.first_doubt(bare, (doubts.NO_ORIGIN, doubts.NO_START)) == ""
+    timed = doubts.first_doubt(waves, (doubts.NO_ORIGIN, doubts.NO_START)) == ""
     place = records["distance"], records["event_depth"]
     return records.assign(
         due=np.where(timed, travel.first_p(*place), np.nan),
         until_s=travel.s_minus_p(*place),
-        simultaneous=doubts.first_doubt(bare, (doubts.NO_START,)) == "",
+        simultaneous=doubts.first_doubt(waves, (doubts.NO_START,)) == "",
     )
 
 
@@ -114,8 +111,9 @@ def _one_record(
             onset, snr = later if abs(later[0] - due) < slack else (onset, snr)
     hidden = np.isfinite(due) and trace.missing[0, trace.span(due - 2, due + 5)].any()
     if not snr >= _STRONG and not hidden:
-        anywhere, strength = _onset(trace, slice(0, None), record["distance"])
-        if strength >= (max(_STRONG, 3 * np.nan_to_num(snr)) if np.isfinite(due) else 0):
+        # If P is due after the end, the distance may be wrong, and so cannot choose the band.
+        anywhere, strength = _onset(trace, slice(0, None), 0 if due > end else record["distance"])
+        if strength >= (max(_STRONG, 3 * np.nan_to_num(snr)) if due < end else 0):
             onset, snr = anywhere, strength
     s_onset = motion = np.nan
     if np.isfinite(onset):

@@ -1,9 +1,8 @@
-"""What the microseisms say about each sensor's sign and direction.
+"""Each sensor's microseisms against what its neighbours predict. This needs no earthquake.
 
-Surface waves from all sides correlate between two verticals as J0(kr), between two sets of
-horizontals likewise, and between a vertical and the other's radial as J1(kr) (Aki's spatial
-autocorrelation). They also come mostly from one side, which each station's own Rayleigh motion
-points to. None of this needs an earthquake, so it is independent of P.
+The noise is taken as plane Rayleigh and Love waves. Their velocity comes from how the verticals
+correlate with distance (Aki's spatial autocorrelation), and their power by azimuth from beams.
+Those give the covariance of all channels, and so the best prediction of each from the others.
 """
 
 from collections.abc import Collection, Iterator
@@ -16,126 +15,151 @@ from scipy import ndimage, special
 from seisnb.checking.measuring import Measurements
 from seisnb.checking.robust import nearest, places_of
 
-_NEIGHBOURS, _FURTHEST = 24, 80.0  # km
-_FEWEST_PAIRS = 6
-_LEAST_SIGNIFICANCE = 6.0  # of the whole network's fit, in standard errors
-_LOVE_EXCESS = 1.06  # horizontal motion is partly Love's, which is faster
-_SMOOTHING = 0.012  # Hz
+_GROUP, _REACH = 48, 150.0  # stations and km from its centre that are taken together
+_FEWEST_PAIRS, _FURTHEST_PAIR = 6, 80.0  # km
+_LEAST_SIGNIFICANCE = 5.0  # of the velocities' fit, in standard errors
 # Phase velocities c (f / 0.2 Hz)^-p that are tried: c in km/s, and p.
-_CURVES = list(product(np.arange(1.5, 4.01, 0.05), (0.03, 0.08, 0.15, 0.3)))
+_CURVES = list(product(np.arange(1.5, 4.01, 0.05), (0.03, 0.08, 0.2)))
+_LOVE_SPEED, _LOVE_POWER, _ELLIPTICITY = 1.1, 0.7, 0.9  # against Rayleigh waves' own, and Z
+_AZIMUTHS = np.radians(np.arange(0, 360, 4))
+_SMOOTHING = 0.017  # Hz
+_SHARPENING = 4  # beams are blurred copies of the true power
+_COHERENT_WAVELENGTHS = 10.0
+_UNEXPLAINED, _DISTRUST = 1.5, 300.0  # a channel's own variance, over the waves'
 
 
 class Microseisms:
-    """Sums over events for each station and its neighbours."""
+    """The stations in groups, each of which is dense enough to share its microseisms."""
 
     def __init__(self, data: Measurements) -> None:
-        records = data.records[data.records["simultaneous"]]
-        places = places_of(records)
-        self.stations, self.usable = places.index, False
-        self._frequencies = data.frequencies
-        self._events: list[tuple[np.ndarray, pd.Index]] = []
-        if len(places) < 4 or data.frequencies.size < 8:
-            return
-        self._others, self._km, azimuth = nearest(places, _NEIGHBOURS)
-        self._along = np.exp(1j * np.radians(azimuth))[..., None]
-        for _, rows in records[records["station"].isin(places.index)].groupby("event"):
-            self._events.append((places.index.get_indexer(rows["station"]), rows.index))
-        self._spectra = data.spectra
-        self._vertical = self._cross(0, 0)
-        self._fit()
+        self._groups = [group for group in _grouped(data) if group.wavenumbers is not None]
 
-    def _each_event(self) -> Iterator[np.ndarray]:
-        for stations, rows in self._events:
-            spectra = np.zeros((len(self.stations), *self._spectra.shape[1:]), np.complex64)
-            spectra[stations] = self._spectra[rows]
-            yield spectra
+    def compare(self, doubted: Collection[str]) -> pd.DataFrame:
+        """By station, ``vertical``: the standard errors by which it agrees with its prediction,
+        and ``turn`` and ``mirror`` as `orientation` takes them. The ``doubted`` predict nothing.
+        """
+        parts = [group.compare(doubted) for group in self._groups]
+        empty = pd.DataFrame({"vertical": 0.0, "turn": 0j, "mirror": 0j}, pd.Index([], str))
+        return pd.concat(parts) if parts else empty
 
-    def _cross(self, own: int, other: int) -> np.ndarray:
-        """(station, neighbour, frequency): the part of the cross-spectrum that is in phase."""
-        total = np.zeros((*self._others.shape, self._frequencies.size), np.float32)
-        for spectra in self._each_event():
-            total += (spectra[:, None, own] * spectra[self._others, other].conj()).real
-        return total
 
-    def _smoothed(self, values: np.ndarray) -> np.ndarray:
-        bins = _SMOOTHING / (self._frequencies[1] - self._frequencies[0])
-        return ndimage.gaussian_filter1d(values, bins, axis=-1)
+def _grouped(data: Measurements) -> Iterator["_Group"]:
+    records = data.records[data.records["simultaneous"] & data.spectra.any(axis=(1, 2))]
+    places = places_of(records)
+    if len(places) < 4 or data.frequencies.size < 8:
+        return
+    others, km, azimuth = nearest(places, _GROUP - 1)
+    waiting = np.ones(len(places), bool)
+    for centre in np.argsort(km[:, :8].mean(axis=1)):
+        if not waiting[centre]:
+            continue
+        near = km[centre] < _REACH
+        members = np.r_[centre, others[centre, near]]
+        offsets = np.r_[0, (km[centre] * np.exp(1j * np.radians(azimuth[centre])))[near]]
+        # Those at the rim are judged in a later group, in which they lie further in.
+        inner = np.arange(members.size) < (_GROUP // 2 if len(places) > _GROUP else _GROUP)
+        inner &= waiting[members]
+        waiting[members[inner]] = False
+        names = places.index[members]
+        rows = records[records["station"].isin(names)]
+        events = pd.factorize(rows["event"])[0]
+        spectra = np.zeros((events.max() + 1, len(names), *data.spectra.shape[1:]), np.complex64)
+        spectra[events, names.get_indexer(rows["station"])] = data.spectra[rows.index]
+        yield _Group(names, inner, offsets, spectra, data.frequencies)
 
-    def _fit(self) -> None:
-        """The phase velocities that fit the verticals best, and how strongly at each frequency."""
-        near = (self._km < _FURTHEST) & self._vertical.any(axis=2)
-        self._phase, self._weight = np.zeros((2, *self._vertical.shape), np.float32)
-        if near.sum() < 2 * _FEWEST_PAIRS:
-            return
-        step = max(1, near.sum() * self._frequencies.size // 100_000)
-        km, found = self._km[near][::step, None], self._vertical[near][::step]
-        best, wavenumber = 0.0, self._frequencies
+
+class _Group:
+    """``offsets`` are km north + i east; ``spectra`` is (event, station, component, frequency)."""
+
+    def __init__(
+        self,
+        names: pd.Index,
+        inner: np.ndarray,
+        offsets: np.ndarray,
+        spectra: np.ndarray,
+        frequencies: np.ndarray,
+    ) -> None:
+        self._names, self._inner, self._offsets, self._spectra = names, inner, offsets, spectra
+        self._km = np.abs(offsets[:, None] - offsets)
+        self._bins = _SMOOTHING / (frequencies[1] - frequencies[0])
+        self.wavenumbers = self._fitted(frequencies)
+
+    def _fitted(self, frequencies: np.ndarray) -> np.ndarray | None:
+        """Rayleigh waves' wavenumbers; None unless the verticals clearly correlate as J0(kr)."""
+        first, second = np.nonzero(np.triu(self._km < _FURTHEST_PAIR, 1))
+        if first.size < _FEWEST_PAIRS:
+            return None
+        closest = np.argsort(self._km[first, second])[: 30_000 // frequencies.size]
+        first, second = first[closest], second[closest]
+        found = sum((up[first] * up[second].conj()).real for up in self._spectra[:, :, 0])
+        best, wavenumbers = _LEAST_SIGNIFICANCE, None
         for velocity, power in _CURVES:
-            trial = 2 * np.pi * self._frequencies * (self._frequencies / 0.2) ** power / velocity
-            terms = special.j0(trial * km) * found
-            # Each pair is held twice, once from either end.
-            if (score := terms.sum() / np.sqrt(2 * np.sum(terms**2))) > best:
-                best, wavenumber = score, trial
-        self._phase = wavenumber * self._km[..., None]
-        model = special.j0(self._phase) * near[..., None]
-        fitted, expected = ((model * part).sum(axis=(0, 1)) for part in (self._vertical, model))
-        strength = (self._smoothed(fitted) / self._smoothed(expected)).clip(0)
-        self._weight = strength * near[..., None]
-        self.usable = best >= _LEAST_SIGNIFICANCE
+            trial = 2 * np.pi * frequencies * (frequencies / 0.2) ** power / velocity
+            terms = special.j0(trial * self._km[first, second, None]) * found
+            if (score := _significance(terms, terms, None)) > best:
+                best, wavenumbers = score, trial
+        return wavenumbers
 
-    def _trusted(self, doubted: Collection[str]) -> np.ndarray:
-        return ~self.stations.isin(list(doubted))
+    def _waves(self, wavenumber: float) -> np.ndarray:
+        """(channel, wave): the motion of Rayleigh waves from each azimuth, then of Love waves."""
+        north, east = np.cos(_AZIMUTHS), np.sin(_AZIMUTHS)
+        lead = wavenumber * (self._offsets[:, None] * np.exp(-1j * _AZIMUTHS)).real[:, None]
+        retrograde = -1j * _ELLIPTICITY
+        rayleigh = np.exp(1j * lead) * [north**0, retrograde * north, retrograde * east]
+        love = np.exp(1j * lead / _LOVE_SPEED) * [0 * north, -east, north]
+        waves = np.concatenate([rayleigh, love], axis=2)[:, : self._spectra.shape[2]]
+        return waves.reshape(-1, 2 * _AZIMUTHS.size)
 
-    def polarity(self, doubted: Collection[str]) -> pd.Series:
-        """Standard errors by which each vertical agrees with its neighbours, but the ``doubted``."""
-        if not self.usable:
-            return pd.Series(dtype=float)
-        weight = self._weight * self._trusted(doubted)[self._others][..., None]
-        terms = weight * special.j0(self._phase) * self._vertical
-        return pd.Series(_significance(terms, terms, (1, 2)), self.stations)
+    def _powers(self, trusted: np.ndarray) -> np.ndarray:
+        """(frequency, wave), each from the frequencies beside it, lest a station vouch for itself."""
+        assert self.wavenumbers is not None
+        beams = []
+        for column, wavenumber in enumerate(self.wavenumbers):
+            motion = (self._spectra[..., column] * trusted[:, None]).reshape(len(self._spectra), -1)
+            waves = self._waves(wavenumber)
+            chance = np.sum(np.abs(motion) ** 2, axis=0) @ np.abs(waves) ** 2
+            beams.append(np.sum(np.abs(motion.conj() @ waves) ** 2, axis=0) / chance.clip(1e-12))
+        steps = np.arange(-np.ceil(3 * self._bins), np.ceil(3 * self._bins) + 1)
+        kernel = np.exp(-0.5 * (steps / self._bins) ** 2) * (steps != 0)
+        power = ndimage.convolve1d(np.array(beams), kernel, axis=0, mode="constant") ** _SHARPENING
+        power = power.reshape(len(beams), 2, -1)
+        power *= np.array([[1], [_LOVE_POWER]]) / power.sum(axis=2, keepdims=True).clip(1e-30)
+        return power.reshape(len(beams), -1)
 
-    def from_neighbours(self, doubted: Collection[str]) -> pd.DataFrame:
-        """Each station's ``turn`` and ``mirror`` (see `orientation`) against its neighbours."""
-        if not self.usable:
-            return pd.DataFrame(columns=["turn", "mirror"], dtype=complex)
-        weight = self._weight * self._trusted(doubted)[self._others][..., None]
-        alike = weight * special.j0(self._phase / _LOVE_EXCESS)
-        radial = -weight * special.j1(self._phase)
-        with_up, with_north, with_east = (
-            self._cross(1, other) + 1j * self._cross(2, other) for other in range(3)
-        )
-        turn = alike * (with_north - 1j * with_east) + radial * with_up * self._along.conj()
-        mirror = alike * (with_north + 1j * with_east) + radial * with_up * self._along
-        return _as_evidence(turn, mirror, (1, 2), self.stations)
+    def compare(self, doubted: Collection[str]) -> pd.DataFrame:
+        assert self.wavenumbers is not None
+        events, stations, size, count = self._spectra.shape
+        trusted, each = ~self._names.isin(list(doubted)), np.arange(stations)
+        own_variance = np.diag(np.repeat(np.where(trusted, _UNEXPLAINED, _DISTRUST), size))
+        vertical = np.zeros((count, events, stations))
+        turn, mirror = np.zeros((2, count, events, stations), complex)
+        for column, power in enumerate(self._powers(trusted)):
+            wavenumber = self.wavenumbers[column]
+            waves = self._waves(wavenumber)
+            fading = np.exp(-self._km * wavenumber / (2 * np.pi * _COHERENT_WAVELENGTHS))
+            covariance = (waves * power) @ waves.conj().T * np.kron(fading, np.ones((size, size)))
+            inverse = np.linalg.inv(covariance + own_variance)
+            blocks = inverse.reshape(stations, size, stations, size)[each, :, each]
+            seen = self._spectra[..., column]
+            surprise = (seen.reshape(events, -1) @ inverse.T).reshape(seen.shape)
+            expected = seen - np.einsum("sij,esj->esi", np.linalg.inv(blocks), surprise)
+            vertical[column] = (seen[..., 0] * expected[..., 0].conj()).real
+            if size == 3:
+                # A trusted vertical helps to predict the horizontals beside it.
+                flat = np.linalg.inv(blocks[:, 1:, 1:])
+                guess = (seen[..., 1:] - np.einsum("sij,esj->esi", flat, surprise[..., 1:])).conj()
+                north, east = ((seen[..., 1:] * guess[..., n, None]).real @ [1, 1j] for n in (0, 1))
+                turn[column], mirror[column] = north - 1j * east, north + 1j * east
+        scale = np.hypot(np.abs(turn), np.abs(mirror)) / np.sqrt(2)
+        scores = np.column_stack([_significance(part, scale, (0, 1)) for part in (turn, mirror)])
+        best = np.abs(scores).max(axis=1, keepdims=True)
+        # Chance alone gives a squared score of about 1.5, and neighbouring frequencies are alike.
+        scores *= 1.5 * (best**2 - 1.5).clip(0) / best.clip(1e-9)
+        table = pd.DataFrame(scores, self._names, ["turn", "mirror"])
+        return table.assign(vertical=_significance(vertical, vertical, (0, 1)))[self._inner]
 
-    def from_own_vertical(self, doubted: Collection[str]) -> pd.DataFrame:
-        """The same, from the side that each station's Rayleigh motion points to."""
-        if not self._events:
-            return pd.DataFrame(columns=["turn", "mirror"], dtype=complex)
-        weight = np.exp(-self._km / 100) * (self._km < 200) * self._trusted(doubted)[self._others]
-        turn, mirror = np.zeros((2, len(self.stations), self._frequencies.size), complex)
-        for spectra in self._each_event():
-            lagged = (spectra[:, :1].conj() * spectra[:, 1:]).imag
-            own = lagged[:, 0] + 1j * lagged[:, 1]
-            others = self._smoothed(np.einsum("sn,snf->sf", weight, own[self._others]))
-            turn += own * others.conj()
-            mirror += own * others
-        evidence = _as_evidence(turn, mirror, (1,), self.stations)
-        # Unless most stations point the same way, the noise has no side.
-        return evidence if evidence["turn"].apply(np.real).median() > 4 else evidence.iloc[:0]
 
-
-def _significance(terms: np.ndarray, scale: np.ndarray, axes: tuple[int, ...]) -> np.ndarray:
+def _significance(terms: np.ndarray, scale: np.ndarray, axes: tuple[int, ...] | None) -> np.ndarray:
+    """The sum in standard errors, if the terms were of the size of ``scale`` and of random sign."""
     error = np.sqrt(np.sum(np.abs(scale) ** 2, axis=axes))
     return terms.sum(axis=axes) / np.where(error > 0, error, np.inf)
-
-
-def _as_evidence(
-    turn: np.ndarray, mirror: np.ndarray, axes: tuple[int, ...], stations: pd.Index
-) -> pd.DataFrame:
-    scale = np.hypot(np.abs(turn), np.abs(mirror)) / np.sqrt(2)
-    scores = np.column_stack([_significance(part, scale, axes) for part in (turn, mirror)])
-    best = np.abs(scores).max(axis=1, keepdims=True)
-    # Chance alone gives a squared score of about 1.5.
-    precision = 2 * (best**2 - 1.5).clip(0)
-    return pd.DataFrame(scores / best.clip(1e-9) * precision, stations, ["turn", "mirror"])

@@ -18,9 +18,11 @@ from seisnb.checking.robust import scatter
 
 REVERSED, TURNED, SWAPPED = "reversed sensor", "turned sensor", "swapped horizontals"
 # Degrees by which the Earth near a station bends each kind of evidence, however much there is.
-_BIAS = {"events": 12.0, "neighbours": 5.0, "Rayleigh noise": 12.0}
+_BIAS = {"events": 13.0, "microseisms": 3.0}
+_PASSES = 3
 _EPICENTRE_ERROR = 1.5  # km
-_LEAST_TURN, _SIGMAS, _WORST_ERROR = 17.0, 2.4, 23.0  # degrees, 1, degrees
+_LEAST_TURN, _SIGMAS, _WORST_ERROR = 17.0, 2.2, 30.0  # degrees, 1, degrees
+_ROUGH = 20.0  # degrees; an error this large has long tails, and shows only a reversal
 _SET_BY_COMPASS = 8.0  # degrees by which ordinary sensors are off
 _NEARLY_OPPOSITE = 150.0
 _MIRRORS = {
@@ -39,24 +41,25 @@ _METADATA = " Correct the metadata, and pass them with stations=."
 
 def check_orientation(
     records: pd.DataFrame,
-    microseisms: Microseisms | None,
+    microseisms: Microseisms,
     polarity: Outcome,
     skewed: Collection[str],
 ) -> Outcome:
     """``skewed`` stations have horizontals of unequal gain, which bends every direction."""
-    scores = polarity.evidence["score"]
+    events = _from_events(records)
+    scores = _with_horizontals(polarity.evidence["score"], events, microseisms)
     upside_down = set(scores.index[scores < REVERSED_BELOW])
     doubted = upside_down | set(skewed)
-    for _ in range(2):  # the second time, without the doubted stations as neighbours
-        parts = {"events": _from_events(records)}
-        if microseisms:
-            parts["Rayleigh noise"] = microseisms.from_own_vertical(doubted)
-        for part in parts.values():
-            part.loc[part.index.isin(upside_down)] *= -1
-        if microseisms:
-            parts["neighbours"] = microseisms.from_neighbours(doubted)
+    polarity.judged |= upside_down
+    events.loc[events.index.isin(upside_down)] *= -1
+    for _ in range(_PASSES):  # a station far off misleads its neighbours, so it is taken out
+        parts = {"events": events, "microseisms": microseisms.compare(doubted)[["turn", "mirror"]]}
         table = _combined(parts).drop(list(skewed), errors="ignore")
-        doubted |= set(table.index[table["angle"].abs() > np.maximum(table["limit"], 40)])
+        off = table["angle"].abs() > table["limit"]
+        off = set(table.index[off | (table["mirror"].abs() > table["turn"].abs() + 4)])
+        if off <= doubted:
+            break
+        doubted |= off
     outcome = Outcome(
         "Directions of the horizontals",
         "three components of like gain, with clear P or Rayleigh waves from a known direction, or "
@@ -73,6 +76,21 @@ def check_orientation(
             f"{table['limit'].max():.0f}° at the worst."
         )
     return outcome
+
+
+def _with_horizontals(
+    scores: pd.Series, events: pd.DataFrame, microseisms: Microseisms
+) -> pd.Series:
+    """P is read against the station's own vertical, and microseisms against the neighbours. If
+    they put the horizontals opposite ways, that too speaks for a reversed vertical."""
+    unsure = scores.index[(scores < 0) & (scores >= REVERSED_BELOW)]
+    if unsure.empty:
+        return scores
+    others = microseisms.compare(scores.index[scores < 0])["turn"]
+    one, other = (part.reindex(unsure, fill_value=0) for part in (events["turn"], others))
+    opposite = np.abs(np.angle(one * np.conj(other), deg=True)) > 120
+    precision = (one * other).abs() / (one.abs() + other.abs()).clip(lower=1e-9)
+    return scores.mask(scores.index.isin(unsure[opposite]), -np.sqrt(scores**2 + precision))
 
 
 def _from_events(records: pd.DataFrame) -> pd.DataFrame:
@@ -93,7 +111,6 @@ def _combined(parts: dict[str, pd.DataFrame]) -> pd.DataFrame:
     """By station: the sums, and in degrees the sensor's ``angle`` clockwise and its ``limit``."""
     stations = sorted(set().union(*(part.index for part in parts.values())))
     table = pd.DataFrame(0j, stations, ["turn", "mirror"])
-    firm_parts = [part for name, part in parts.items() if name != "Rayleigh noise"]
     for name, part in parts.items():
         part = part.reindex(stations, fill_value=0).astype(complex)
         part = part.div(1 + part.abs().max(axis=1) * np.radians(_BIAS[name]) ** 2, axis=0)
@@ -102,13 +119,12 @@ def _combined(parts: dict[str, pd.DataFrame]) -> pd.DataFrame:
     precision = table[["turn", "mirror"]].abs().max(axis=1)
     table["error"] = np.degrees(precision.clip(lower=1e-9) ** -0.5)
     table["angle"] = -np.angle(table["turn"], deg=True)
-    # Alone, Rayleigh noise is not believed: on thick sediments its motion is prograde.
-    firm = sum(part.abs().max(axis=1).reindex(stations, fill_value=0) for part in firm_parts)
-    table = table[(table["error"] < _WORST_ERROR) & (firm > 4)].copy()
+    table = table[table["error"] < _WORST_ERROR].copy()
     # Where the network scatters more than the errors say, believe the network.
     scaled = table["angle"] / np.hypot(table["error"], _SET_BY_COMPASS)
     excess = min(scatter(scaled, 1), 2) if len(table) >= 8 else 1.0
     table["limit"] = np.maximum(_LEAST_TURN, _SIGMAS * excess * table["error"])
+    table["limit"] = table["limit"].where(table["error"] < _ROUGH, 125.0)
     return table
 
 
@@ -131,8 +147,9 @@ def _verdict(station: str, row: pd.Series | None, score: float) -> list[Doubt]:
     cause, component, mirrored, cure = _MIRRORS[axis]
     lead = likelihoods[axis] - abs(turn)
     # From one side, a mirror image looks like a turn; large turns are the rarer fault.
-    favour = 1.0 if 60 < abs(angle) < _NEARLY_OPPOSITE else -2.0
-    if lead > -favour and likelihoods[axis] > turn.real + 4:
+    favour = 1.0 if 70 < abs(angle) < _NEARLY_OPPOSITE else -2.0
+    margin = 4 if abs(angle) > row["limit"].real else 8
+    if lead > -favour and likelihoods[axis] > turn.real + margin:
         detail = f"The directions of waves are mirrored, as if {mirrored}."
         if lead < 3:
             detail += f" They come from few sides, so a turn of {angle:.0f}° fits too."
@@ -148,7 +165,8 @@ def _verdict(station: str, row: pd.Series | None, score: float) -> list[Doubt]:
         detail = f"N points {abs(angle):.0f} ± {error:.0f}° {side} of north (from {each}).{also}"
         cure = f"Add {angle:.0f}° to the azimuths of both horizontals."
         return [*found, doubt(TURNED, "NE", angle, detail, cure)]
-    turn_both = "Add 180° to the azimuths of both horizontals"
+    exactly = 180 if 180 - abs(angle) <= row["limit"].real else angle
+    turn_both = f"Add {exactly:.0f}° to the azimuths of both horizontals"
     if upside_down:
         detail = f"{against}, and the horizontals follow it: all three components are reversed."
         return [

@@ -16,7 +16,7 @@ from seisnb.checking import overview, pictures
 from seisnb.checking.findings import DATA, FILES, ROUTINE, UNTESTED, Outcome, listed, named_by
 from seisnb.checking.measuring import Measurements
 from seisnb.checking.orientation import REVERSED
-from seisnb.checking.reported import stations_of
+from seisnb.checking.reported import with_stations
 from seisnb.runtime.words import counted
 
 _MOST_ROWS = 60
@@ -66,7 +66,7 @@ def render(
     outcomes: dict[str, Outcome],
 ) -> str:
     records = pd.DataFrame({name: waves[name].values for name in ("event", "station", *_PLACES)})
-    report = report.assign(station=stations_of(report["channel"], waves))
+    report = with_stations(report)
     doubts = table[table["kind"].isin([DATA, FILES])]
     causes = list(doubts.groupby(["kind", "cause"], sort=False))
     parts = [_tag("h1", "Check of an archive"), *_summary(records, waves, causes)]

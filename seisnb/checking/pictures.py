@@ -64,8 +64,7 @@ def angles(outcome: Outcome, marked: Collection[str]) -> Any:
     ax = _by_station(table.index, marked, "N, clockwise of north (°)")
     at = np.arange(len(table))
     ax.bar(at, 2 * table["limit"], 0.9, -table["limit"], color="#e9eef3", label="not doubted")
-    kinds = [name for name in ("events", "neighbours", "Rayleigh noise") if name in table]
-    for name, marker in zip(kinds, "x+1", strict=False):
+    for name, marker in (("events", "x"), ("microseisms", "+")):
         ax.plot(at, table[name], marker, color="#777777", markersize=6, label=name)
     ax.scatter(at, table["angle"], 30, _colours(table.index, marked), zorder=3)
     ax.plot([], [], "o", color=INK, label="together")

@@ -10,15 +10,16 @@ REVERSED_BELOW, UPRIGHT_ABOVE = -2.5, 2.0  # standard errors
 _ANGULAR_REACH = np.radians(20)
 _SHARED = 0.15  # correlation between events, which often repeat a mechanism
 _LEAST_SKILL = 0.3
+_PASSES = 4
 
 
 def check_polarity(records: pd.DataFrame, microseisms: Microseisms) -> Outcome:
     """The evidence's ``score`` is positive for an upright vertical. `orientation` words it."""
     doubted: list[str] = []
-    while True:
+    for _ in range(_PASSES):
         table = pd.DataFrame(
             {
-                "microseisms": microseisms.polarity(doubted),
+                "microseisms": microseisms.compare(doubted)["vertical"],
                 "first motions": _first_motions(records, doubted),
             }
         )
@@ -29,7 +30,7 @@ def check_polarity(records: pd.DataFrame, microseisms: Microseisms) -> Outcome:
         rest = table["score"].drop(doubted).dropna()
         if not rest.min() < REVERSED_BELOW:
             break
-        doubted.append(rest.idxmin())
+        doubted += rest.index[rest <= min(0.7 * rest.min(), REVERSED_BELOW)].tolist()
     decided = (table["score"] < REVERSED_BELOW) | (table["score"] > UPRIGHT_ABOVE)
     return Outcome(
         "Sign of the vertical, and so of a whole sensor",

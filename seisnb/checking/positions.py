@@ -23,7 +23,7 @@ _FEWEST_TO_LOCATE = 5
 
 def check_positions(records: pd.DataFrame) -> Outcome:
     """Stations and events whose onsets fit a slip in their coordinates, and not the stated ones."""
-    picked = records[(records["snr"] >= 5) & records["due"].notna()]
+    picked = records[(records["snr"] >= 4) & records["due"].notna()]
     fits = (picked["onset"] - picked["due"]).abs() < travel.slack(picked["due"])
     outcome = Outcome(
         "Positions",
@@ -42,7 +42,10 @@ def check_positions(records: pd.DataFrame) -> Outcome:
             # A mirror image that is nearly as far explains nothing that a clock would not.
             better = (abs(picked["onset"] - due) < travel.slack(due)) & ~fits & ~explained
             better &= abs(due - picked["due"]) > 2 * travel.slack(due)
-            cured[kind] = better.groupby(picked[kind]).transform("mean") > 0.5
+            share, stated = (
+                part.groupby(picked[kind]).transform("mean") for part in (better, fits)
+            )
+            cured[kind] = (share > 0.5) | ((share >= 0.3) & (stated == 0))
         if (cured["station"] & cured["event"]).mean() > 0.8:
             detail = (
                 f"The P onsets fit only with {slip}, either for all the stations or for all "

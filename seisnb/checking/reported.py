@@ -1,12 +1,15 @@
 """The archive's own report, and the doubts on its records, as rows of the check."""
 
-import numpy as np
+from collections import Counter, defaultdict
+from typing import Any
+
 import pandas as pd
 import xarray as xr
 
-from seisnb.checking.findings import FILES, ROUTINE, Doubt, listed
+from seisnb.checking.findings import FILES, ROUTINE, Doubt
 from seisnb.data import doubts as carried
 from seisnb.data.archive import report as remarks
+from seisnb.data.archive.extents import station_name
 from seisnb.runtime.words import counted
 
 _NEW_COPY = "Fetch these files again. What is left of them is used."
@@ -39,16 +42,22 @@ _IN_DETAIL = "Follow the detail; Archive.report() lists each file."
 
 
 def from_report(report: pd.DataFrame, waves: xr.DataArray) -> list[Doubt]:
-    """One row for each cause at each station, and one for each routine cause."""
-    report = report.assign(station=stations_of(report["channel"], waves))
-    routine = report["cause"].isin(remarks.ROUTINE)
+    """One row for each routine cause, and for each other cause at each station or record."""
+    routine, others = defaultdict(list), defaultdict(list)
+    for row in with_stations(report).itertuples():
+        if row.cause in remarks.ROUTINE:
+            routine[row.cause].append(row)
+        else:
+            others[row.cause, row.station].append(row)
     found = [
-        Doubt(str(cause), _described(rows), "None is needed.", kind=ROUTINE)
-        for cause, rows in report[routine].groupby("cause")
+        Doubt(cause, _described(rows), "None is needed.", kind=ROUTINE)
+        for cause, rows in sorted(routine.items())
     ]
-    for (cause, station), rows in report[~routine].groupby(["cause", "station"]):
+    held = _events_by_station(waves)
+    for (cause, station), rows in sorted(others.items()):
         cure = _CURES.get(cause, _IN_DETAIL)
-        found.append(Doubt(cause, _described(rows), cure, station, _only(rows), kind=FILES))
+        for event, own in _by_event(rows, held.get(station)).items():
+            found.append(Doubt(cause, _described(own), cure, station, event, kind=FILES))
     return found
 
 
@@ -56,39 +65,40 @@ def from_records(waves: xr.DataArray, known: list[Doubt]) -> list[Doubt]:
     """The doubts that records carry, other than those that the report gives by the same name."""
     records = pd.DataFrame({name: waves[name].values for name in ("station", "event")})
     records["cause"] = pd.Series(carried.doubts_of(waves)).str.split("; ")
-    records = records.explode("cause").query("cause != ''")
     said = {(doubt.cause, doubt.station) for doubt in known}
-    found = []
-    for (cause, station), rows in records.groupby(["cause", "station"]):
-        if not {(cause, station), (cause, "")} & said:
-            detail = (
-                f"It is carried by {counted(len(rows), 'record')}. Methods that depend on it "
-                "give it as their status."
-            )
-            cure = _CURES.get(cause, _IN_DETAIL)
-            found.append(Doubt(cause, detail, cure, station, _only(rows), kind=FILES))
+    held, found = _events_by_station(waves), []
+    detail = (
+        "It is in the coordinate doubts, and methods that depend on it give it as their status."
+    )
+    for (cause, station), rows in records.explode("cause").groupby(["cause", "station"]):
+        if cause and not {(cause, station), (cause, "")} & said:
+            cure = f"{_CURES.get(cause, '')} If you have checked it, pass accept={cause!r}.".strip()
+            for event in _by_event(list(rows.itertuples()), held[station]):
+                found.append(Doubt(cause, detail, cure, station, event, kind=FILES))
     return found
 
 
-def stations_of(channels: pd.Series, waves: xr.DataArray) -> pd.Series:
-    """NET.STA of each channel, or STA where records are named without a network."""
-    held = set(np.unique(waves["station"].values).tolist())
-    names = {channel: ".".join(channel.split(".")[:2]) for channel in channels.unique()}
-    return channels.map({c: n if n in held else n.strip(".") for c, n in names.items()})
+def with_stations(report: pd.DataFrame) -> pd.DataFrame:
+    return report.assign(station=[station_name(channel) for channel in report["channel"]])
 
 
-def _only(rows: pd.DataFrame) -> str:
-    events = rows["event"].unique()
-    return str(events[0]) if events.size == 1 else ""
+def _events_by_station(waves: xr.DataArray) -> dict[str, set[str]]:
+    return pd.Series(waves["event"].values).groupby(waves["station"].values).agg(set).to_dict()
 
 
-def _described(rows: pd.DataFrame) -> str:
-    details = rows["detail"].value_counts().index
-    files = [name for name in rows["file"].unique() if name]
-    events = [name for name in rows["event"].unique() if name]
-    where = " and ".join(sorted(rows["action"].unique())).capitalize()
+def _by_event(rows: list[Any], held: set[str] | None) -> dict[str, list[Any]]:
+    """The rows of each event; all under "" if they cover every event that the station has."""
+    by_event = defaultdict(list)
+    for row in rows:
+        by_event[row.event].append(row)
+    return {"": rows} if (held or set()) <= set(by_event) else by_event
+
+
+def _described(rows: list[Any]) -> str:
+    details = Counter(row.detail for row in rows)
+    files = list(dict.fromkeys(row.file for row in rows if row.file))
+    where = " and ".join(sorted({row.action for row in rows})).capitalize()
     if files:
         where += f": {files[0]}"
         where += f" and {counted(len(files) - 1, 'more file')}" if len(files) > 1 else ""
-    where += f"; events {listed(events)}" if len(events) > 1 else ""
-    return f"{details[0]} {where}.".strip()
+    return f"{details.most_common(1)[0][0]} {where}.".strip()

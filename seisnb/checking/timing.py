@@ -55,7 +55,7 @@ def check_timing(records: pd.DataFrame) -> Outcome:
         if not steady and rows["residual"].abs().median() > limit:
             doubt = better_place(rows, 2 * error)
         usual = delay if steady else 0.0
-        single = [] if doubt and not steady else _single_records(rows, usual, len(rows) > 1)
+        single = [] if doubt and not steady else _single_records(rows, usual)
         outcome.doubts += [doubt, *single] if doubt else single
         if doubt or single or abs(delay) <= limit and (steady or rows["snr"].max() >= 6):
             outcome.judged.add(str(station))
@@ -130,16 +130,18 @@ def _whole_station(rows: pd.DataFrame, delay: float) -> Doubt | None:
     return Doubt(CLOCK_ERROR, detail, _cure(delay), station, value=delay, unit="s")
 
 
-def _single_records(rows: pd.DataFrame, usual: float, has_others: bool) -> list[Doubt]:
+def _single_records(rows: pd.DataFrame, usual: float) -> list[Doubt]:
     """One onset may be mispicked, so it must be sharp, and S must be shifted with it."""
     shift = rows["residual"] - usual
     apart = (rows["s_residual"] - rows["residual"]).abs()
-    with_s = (apart < 2.5 * rows["s_error"]) & (apart < 0.6 * shift.abs())
+    with_s = (apart < 3 * rows["s_error"]) & (apart < 0.6 * shift.abs())
     with_s &= apart < 1 + 0.3 * rows["until_s"]
     sharp_and_far = (rows["distance"] >= travel.TELESEISMIC) & (rows["snr"] >= 10)
-    sigmas = (6 if has_others else 4) * np.where(rows["company"] < 7, 1.5, 1)
+    sigmas = 4.5 * np.where(rows["company"] < 7, 1.5, 1)
     limit = np.maximum(_LEAST_ERROR + 0.2, sigmas * rows["error"] * rows["unrest"])
     limit = np.maximum(limit, np.where(sharp_and_far, 0, 2 * rows["s_error"]))
+    # Close in, S comes too soon to be picked, and P is too sharp to be mistaken.
+    with_s |= (rows["until_s"] < 2) & (rows["snr"] >= 50) & apart.isna()
     chosen = (shift.abs() > limit) & (rows["snr"] >= 6) & (with_s | sharp_and_far)
     found = []
     for row in rows[chosen].itertuples():
