@@ -94,7 +94,8 @@ def _stated(channel: Channel, inclination_is_dip: bool, trust: str | None) -> Di
     listed = (channel.azimuth, channel.dip)
     header = (channel.header_azimuth, channel.header_dip + 90 * inclination_is_dip)
     first, second = (header, listed) if trust == "headers" or channel.exported else (listed, header)
-    direction = Direction(*(b if isnan(a) else a for a, b in zip(first, second, strict=True)))
+    azimuth, dip = (b if isnan(a) else a for a, b in zip(first, second, strict=True))
+    direction = Direction(azimuth, dip)
     if trust or channel.exported:
         return direction
     if isfinite(sum(listed + header)) and not _contradicts(channel.letter, header[1], True):

@@ -15,8 +15,8 @@ from obspy.core.util.misc import buffered_load_entry_point
 # libmseed reports through process-wide callbacks, so two threads in it can crash Python.
 _OBSPY = threading.Lock()
 _SMALL = 1_000_000  # bytes
-_TEXT_FORMATS = ("GSE2", "GSE1", "SACXY", "SH_ASC", "SLIST", "TSPAIR", "KNET", "PDAS", "Q")
-_TEXT_FORMATS += ("CSS", "NNSA_KB_CORE")
+_TEXT_FORMATS = {"GSE2", "GSE1", "SACXY", "SH_ASC", "SLIST", "TSPAIR", "KNET", "PDAS", "Q"}
+_TEXT_FORMATS |= {"CSS", "NNSA_KB_CORE"}
 _NOT_TEXT = re.compile(rb"[\0-\x08\x0e-\x19]")
 _SAC_TEXT = re.compile(rb"(?:(?:[ \t]*-?\d[\d.eE+-]{1,14}[ \t]*){5}\r?\n){2}")
 

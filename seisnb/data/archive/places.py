@@ -11,7 +11,7 @@ from seisnb.data.archive.report import KEPT, Remarks
 
 _PLACE = ("latitude", "longitude", "elevation")
 _SAME_PLACE = 2.0  # km; headers often round to 0.01°
-_FAR = 1000.0  # km
+_FAR, _HIGHEST = 1000.0, 9.0  # km
 
 
 class Places:
@@ -78,7 +78,16 @@ class Places:
         add(unplaced, "no position", "The station's position is unknown: pass stations.")
         blank = (used == 0).all(axis=1) & (records["distance"] > _FAR)
         add(blank, "unsure position", "The station is at 0°, 0°. Pass its position in stations.")
-        for other in self._stated(heads)[1:, :, :2]:
+        stated = self._stated(heads)
+        heights = np.where(np.isnan(stated[:2, :, 2]).all(axis=0), stated[2, :, 2], np.nan)
+        known = np.unique(heights[np.isfinite(heights)])
+        if np.count_nonzero(known % 1) > 2 and np.abs(known).max() < _HIGHEST:
+            detail = (
+                "Every header's elevation is under 9, and was taken for metres. If they are in "
+                "km, pass stations."
+            )
+            add(np.isfinite(heights), "elevation may be in km", detail)
+        for other in stated[1:, :, :2]:
             rows = np.flatnonzero((np.abs(other - used) > 1e-3).any(axis=1) & other.any(axis=1))
             rows = rows[arc(used[rows], other[rows]) > _SAME_PLACE]
             here, there = used[rows], other[rows]

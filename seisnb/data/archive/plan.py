@@ -7,7 +7,14 @@ import pandas as pd
 
 from seisnb.data import doubts
 from seisnb.data.archive import matching, orientation, selection, sensors
-from seisnb.data.archive.extents import NO_TIME, SECOND, UNKNOWN_UNITS, station_name, time_text
+from seisnb.data.archive.extents import (
+    NO_TIME,
+    SECOND,
+    UNKNOWN_UNITS,
+    printable,
+    station_name,
+    time_text,
+)
 from seisnb.data.archive.formats import RESPONSE_KINDS, Kind
 from seisnb.data.archive.header_events import events_from_headers
 from seisnb.data.archive.index import Index
@@ -140,9 +147,8 @@ def make_plan(index: Index, options: Options) -> tuple[Plan, Remarks, pd.DataFra
 def _nothing(remarks: Remarks, what: str) -> ValueError:
     first = next(iter(remarks), None)
     example = f" {first.file}: {first.detail}" if first else ""
-    return ValueError(
-        f"{remarks.index.files.root} {what}. {summary(remarks.counts(), remarks.stations())}{example}"
-    )
+    causes = summary(remarks.counts(), remarks.stations())
+    return ValueError(printable(f"{remarks.index.files.root} {what}. {causes}{example}"))
 
 
 def _events(

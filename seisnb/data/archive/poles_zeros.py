@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import obspy
@@ -13,6 +14,7 @@ from seisnb.data.archive.extents import channel_name
 from seisnb.data.archive.responses import Response
 from seisnb.data.archive.stages import Findings, stable_poles
 
+_PLACE = ("latitude", "longitude", "elevation", "azimuth")
 _MAX_ROOTS = 200
 _FILE_NAME = re.compile(
     r"SAC_PZs_(\w{0,2}?)_([^_]+)_([^_]{2,3})(?:_(__|--|[^_.]{0,2})(?=_|$))?"
@@ -71,9 +73,9 @@ def _epoch(
         return float(match[0]) if match else np.nan
 
     name = channel_name(*codes)
-    place = map(number, ("LATITUDE", "LONGITUDE", "ELEVATION", "AZIMUTH"))
+    place: dict[str, Any] = {name: number(name.upper()) for name in _PLACE}
     dip = number("SEED DIP") if "SEED DIP" in labels else _dip(name[-1], number("DIP"))
-    epoch = Epoch(name, *span(*map(read_time, times)), *place, dip, path.name)  # type: ignore[arg-type]
+    epoch = Epoch(name, *span(*map(read_time, times)), **place, dip=dip, source=path.name)
     if not (units := responses.parse_units(unit := labels.get("INPUT UNIT") or "m")):
         detail = f"Its response takes {unit}, not ground motion."
         return epoch._replace(remarks=[("not ground motion", detail)])
@@ -89,24 +91,21 @@ def _epoch(
     stated = number("A0") * number("SENSITIVITY")
     # A sensitivity per nanometre goes with a CONSTANT per metre.
     per = responses.parse_units(labels.get("SENSITIVITY", "").partition("(")[2]) or units
-    if stated and abs((ratio := abs(constant / stated) * per[1] / units[1]) - 1) > 0.05:
-        findings.append(response_checks.disagreement(ratio))
-    sign = np.sign(np.nan_to_num(number("SENSITIVITY")))
-    response, findings = response_checks.finished(
-        Response(units[0], frequency, gain),
-        rate,
-        codes[3],
-        labels.get("OUTPUT UNIT"),
-        sign,
-        findings,
+    if stated:
+        findings += response_checks.disagreement(abs(constant / stated) * per[1] / units[1])
+    table = Response(units[0], frequency, gain)
+    response_checks.check_sign(
+        table, lambda at: table.at(np.array([at]))[0], number("SENSITIVITY"), rate, findings
     )
+    ends = labels.get("OUTPUT UNIT")
+    response, findings = response_checks.finished(table, rate, codes[3], ends, findings)
     return epoch._replace(remarks=findings, response=response)
 
 
 def _dip(letter: str, stated: float) -> float:
     """Most writers measure DIP from the vertical and some from the horizontal: the letter tells."""
     if letter == "Z":
-        return {0: -90.0, -90: -90.0, 180: 90.0, 90: 90.0}.get(stated, np.nan)
+        return -90.0 if stated in (0, -90) else 90.0 if stated in (90, 180) else np.nan
     return 0.0 if letter in "NE12" and stated in (0, 90) else np.nan
 
 

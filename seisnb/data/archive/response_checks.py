@@ -3,18 +3,32 @@
 import copy
 import re
 import warnings
+from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from seisnb.data.archive.responses import NO_RESPONSE, Response, parse_units, table_frequencies
-from seisnb.data.archive.stages import REPAIRED, UNSURE, Findings, is_analogue, mended
+from seisnb.data.archive.stages import (
+    REPAIRED,
+    UNSURE,
+    Findings,
+    analogue_gain,
+    is_analogue,
+    mended,
+)
 
 _DISAGREEMENT = 0.05
 _FLAT_TO = {"H": 1, "L": 1, "P": 1, "N": 2}  # the derivative, by a channel code's second letter
 _MOST_VOLTS = 1e5  # per m/s or m/s²; a larger gain can only be in counts
 _ONE_GAIN = ("sensitivity only", "Its response is one gain, which holds only in its flat band.")
+_OPPOSITE = (
+    "sign disagrees",
+    "Its stages, which were used, and its stated sensitivity have opposite signs. Compare its "
+    "polarity with a neighbour's, and correct the sign of A0 or of a gain.",
+)
 
 Checked = tuple[Response | None, Findings]  # with no response, the first finding says why
 
@@ -35,7 +49,7 @@ def from_obspy(response: Any, rate: float | None, code: str) -> Checked:
     findings: Findings = []
     try:
         stages = mended(stages, rate, findings)
-        table, partial = _tabulate(response, stages, units, rate, findings)
+        table, incomplete = _tabulate(response, stages, units, rate, findings)
     except Exception as error:  # evalresp's failures come as many types
         return None, [("bad response", f"Its response cannot be evaluated: {error}")]
     if not np.isfinite(table.gain).all() or not table.gain.any():
@@ -43,38 +57,48 @@ def from_obspy(response: Any, rate: float | None, code: str) -> Checked:
     ends = _check_chain(stages, findings)
     if sensitivity and overall.frequency and (stated := parse_units(overall.input_units)):
         if _kind(ends) == "volts" and _kind(overall.output_units) == "counts":
-            partial, ends = True, overall.output_units  # the digitiser is not among the stages
-        table = _against_sensitivity(table, stages, overall, stated, partial, code, findings)
-    return finished(table, rate, code, ends, np.sign(sensitivity or _product(stages)), findings)
+            incomplete, ends = True, overall.output_units  # the digitiser is not among the stages
+        table = _against_sensitivity(
+            table, stages, overall, stated, incomplete, code, rate, findings
+        )
+    if any(is_analogue(stage) and (stage.poles or stage.zeros) for stage in stages):
+        check_sign(table, partial(analogue_gain, stages), sensitivity, rate, findings)
+    elif (sensitivity or 0) * _product(stages) < 0:
+        findings.append(_OPPOSITE)
+    return finished(table, rate, code, ends, findings)
 
 
 def one_gain(gain: float, units: tuple[int, float], code: str, output: str | None) -> Checked:
-    table = Response.flat(units[0], gain / units[1])
-    return finished(table, None, code, output, np.sign(gain), [_ONE_GAIN])
+    return finished(Response.flat(units[0], gain / units[1]), None, code, output, [_ONE_GAIN])
+
+
+def check_sign(
+    table: Response,
+    gain_at: Callable[[float], complex],
+    sensitivity: float | None,
+    rate: float | None,
+    findings: Findings,
+) -> None:
+    """A sensor has little phase shift in the middle of its flat band, so its sign shows there."""
+    native, _, band = table.flat_band(float(rate or 100))
+    gain = gain_at(float(np.sqrt(band[0] * band[-1]))) * 1j ** (table.order - native)
+    if band[-1] > 8 * band[0] and np.sign(sensitivity or 0) * gain.real < -0.8 * abs(gain):
+        findings.append(_OPPOSITE)
 
 
 def finished(
-    table: Response, rate: float | None, code: str, ends: str | None, sign: float, found: Findings
+    table: Response, rate: float | None, code: str, ends: str | None, found: Findings
 ) -> Checked:
-    """The checks that need only the table: its shape, its sign, and the units that it ends in."""
+    """The checks that need only the table: its shape, and the units that it ends in."""
     native, level, band = table.flat_band(float(rate or 100))
-    instrument, decades = code[1:2] * (len(code) == 3), np.log10(band[-1] / band[0])
-    sensor = decades > 2 and np.ptp(np.abs(table.gain)) > 0.01 * level  # and not a bare gain
+    instrument = code[1:2] * (len(code) == 3)
+    sensor = band[-1] > 100 * band[0] and np.ptp(np.abs(table.gain)) > 0.01 * level
     if (instrument == "N" and native != 2) or (instrument == "H" and native == 0 and sensor):
         detail = (
             f"Its code says that it is flat to {('velocity', 'acceleration')[instrument == 'N']}, "
             "and its response is not. Check the response's input units, and its zeros."
         )
         found = [*found, (UNSURE, detail)]
-    if decades > 1.5:
-        middle = np.sqrt(band[:1] * band[-1])
-        gain = table.at(middle)[0] * 1j ** (table.order - native)
-        if sign * gain.real < -0.9 * abs(gain):
-            detail = (
-                "Its stages, which were used, and its stated sensitivity have opposite signs. "
-                "Check the polarity against a neighbour's."
-            )
-            found = [*found, ("sign disagrees", detail)]
     if _kind(ends) == "volts" and level < _MOST_VOLTS:
         detail = "Its response ends in volts, so samples in counts will be set aside."
         table, found = table.in_volts(), [*found, ("response ends in volts", detail)]
@@ -110,16 +134,16 @@ def _tabulate(
     response: Any, stages: list[Any], units: tuple[int, float], rate: float | None, found: Findings
 ) -> tuple[Response, bool]:
     """The table, and whether it is of the analogue stages alone."""
-    frequency, overall, partial = table_frequencies(rate), response.instrument_sensitivity, False
+    frequency, overall, incomplete = table_frequencies(rate), response.instrument_sensitivity, False
     try:
         gain = _evaluate(response, stages, frequency)
     except Exception as error:
         analogue = [stage for stage in stages if is_analogue(stage)]
         if not (analogue and overall and overall.value and overall.frequency):
             raise
-        gain, partial = _evaluate(response, analogue, frequency), True
+        gain, incomplete = _evaluate(response, analogue, frequency), True
         found.append((REPAIRED, f"Its digital stages were taken to be flat ({error})."))
-    return Response(units[0], frequency, gain / units[1]), partial
+    return Response(units[0], frequency, gain / units[1]), incomplete
 
 
 def _evaluate(response: Any, stages: list[Any], frequency: np.ndarray) -> np.ndarray:
@@ -141,8 +165,9 @@ def _against_sensitivity(
     stages: list[Any],
     overall: Any,
     stated: tuple[int, float],
-    partial: bool,
+    incomplete: bool,
     code: str,
+    rate: float | None,
     findings: Findings,
 ) -> Response:
     frequency, value = float(overall.frequency), abs(float(overall.value))
@@ -159,18 +184,22 @@ def _against_sensitivity(
         findings.append((REPAIRED, f"{said} The units that fit its code were used."))
         return Response(_FLAT_TO[code[1]], table.frequency, table.gain)
     same_units = (parse_units(stages[0].input_units) or stated) == stated
-    if partial or (same_units and abs(abs(_product(stages)) / value - 1) <= _DISAGREEMENT):
-        fault = "lacks a stage" if partial else "is not normalised, though its gains agree"
+    gains_agree = same_units and abs(abs(_product(stages)) / value - 1) <= _DISAGREEMENT
+    # A factor near 1 may as well be the stated gain's error as A0's.
+    blunder = gains_agree and not 0.5 < ratio < 2 and frequency < 0.4 * (rate or np.inf)
+    if incomplete or blunder:
+        fault = "lacks a stage" if incomplete else "has a wrong A0, though its gains agree"
         detail = f"Its response {fault}. Its shape was scaled to its stated sensitivity."
         findings.append((REPAIRED, detail))
-        sign = np.sign(overall.value * _product(stages)) if partial else 1
-        return Response(table.order, table.frequency, table.gain * sign / ratio)
-    findings.append(disagreement(ratio))
+        return Response(table.order, table.frequency, table.gain / ratio)
+    findings += disagreement(ratio)
     return table
 
 
-def disagreement(ratio: float) -> tuple[str, str]:
-    return "sensitivity disagrees", (
-        f"Its stages, which were used, give {ratio:.3g} times its stated sensitivity. Correct the "
-        'one that is wrong, or pass accept="unsure gain".'
-    )
+def disagreement(ratio: float) -> Findings:
+    """Of the stages with the stated sensitivity. Calibrations are good to about a tenth."""
+    detail = f"Its stages, which were used, give {ratio:.3g} times its stated sensitivity."
+    if abs(ratio - 1) > 2 * _DISAGREEMENT:
+        cure = 'Correct the one that is wrong, or pass accept="unsure gain".'
+        return [("sensitivity disagrees", f"{detail} {cure}")]
+    return [("sensitivity differs slightly", detail)] * bool(abs(ratio - 1) > _DISAGREEMENT)

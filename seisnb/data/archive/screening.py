@@ -126,16 +126,18 @@ def _rounding(a: float, b: float, c: float) -> float:
 @kernel
 def _is_straight(samples: np.ndarray, at: int, slack: float) -> bool:
     a, b, c = samples[at - 1], samples[at], samples[at + 1]
-    return abs(a - 2 * b + c) <= max(_rounding(a, b, c), slack)
+    # Where a line crosses zero, it still has the rounding of its ends.
+    return abs(a - 2 * b + c) <= max(_rounding(a, b, c), slack, 3e-4 * abs(c - a))
 
 
 @kernel
 def _smooth_share(samples: np.ndarray) -> float:
     """How many of these samples lie between their neighbours, to within the digitiser's step."""
     step, count = np.inf, 1
-    for k in range(1, samples.size):
-        if samples[k] != samples[k - 1]:
-            step = min(step, abs(samples[k] - samples[k - 1]))
+    for one in samples:
+        for other in samples:
+            if one > other:
+                step = min(step, one - other)
     for k in range(1, samples.size - 1):
         count += _is_straight(samples, k, 2.01 * step)
     return count / (samples.size - 1)

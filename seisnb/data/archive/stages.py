@@ -1,18 +1,19 @@
 """Mend the stages of a response that no instrument could have."""
 
 import copy
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from obspy.core.inventory.response import FIRResponseStage, PolesZerosResponseStage
+from obspy.core.inventory.response import PolesZerosResponseStage
+
+from seisnb.data.archive.digital_filters import mend_filters
 
 Findings = list[tuple[str, str]]  # cause and detail
 
 REPAIRED, UNSURE = "response repaired", "unsure response"
 _RADIANS, _HERTZ = "LAPLACE (RADIANS/SECOND)", "LAPLACE (HERTZ)"
-_PASS_BAND = np.linspace(0, 0.3, 61)  # of the channel's rate
-_FLAT = 0.02
+_PER_HERTZ = {_RADIANS: 2 * np.pi, _HERTZ: 1.0}
 
 
 def is_analogue(stage: Any) -> bool:
@@ -25,17 +26,25 @@ def mended(stages: Sequence[Any], rate: float | None, findings: Findings) -> lis
     """Copies of the stages, put right where that is safe. What was found joins ``findings``."""
     stages = [copy.copy(stage) for stage in stages]
     rate = rate and float(rate)
-    ideal = float(rate or 0)  # each stage's input rate, as the decimation after it implies
-    for stage in stages[::-1]:
-        ideal *= stage.decimation_factor or 1
-        fault = ""
-        if is_analogue(stage):
-            fault = _mend_analogue(stage, rate, findings)
-        elif rate and _taps(stage).size > 4 and stage.decimation_input_sample_rate:
-            fault = _mend_filter(stage, rate, ideal)
-        if fault:
-            findings.append((REPAIRED, fault))
+    faults = [_mend_analogue(stage, rate, findings) for stage in stages if is_analogue(stage)]
+    faults += mend_filters(stages, rate) if rate else []
+    findings += [(REPAIRED, fault) for fault in faults if fault]
     return stages
+
+
+def analogue_gain(stages: Sequence[Any], frequency: float) -> complex:
+    """With the other stages' gains, but not their delays."""
+    gain = complex(np.prod([stage.stage_gain or 1 for stage in stages]))
+    for stage in filter(is_analogue, stages):
+        gain *= _shape(stage, stage.pz_transfer_function_type, frequency)
+    return gain
+
+
+def _shape(stage: Any, kind: str, frequency: float) -> complex:
+    zeros, poles = (np.array(roots, complex) for roots in (stage.zeros, stage.poles))
+    s = 1j * _PER_HERTZ[kind] * frequency
+    with np.errstate(all="ignore"):
+        return stage.normalization_factor * (s - zeros).prod() / (s - poles).prod()
 
 
 def stable_poles(
@@ -55,90 +64,17 @@ def stable_poles(
 def _mend_analogue(stage: Any, rate: float | None, findings: Findings) -> str:
     zeros, poles = (np.array(roots, complex) for roots in (stage.zeros, stage.poles))
     kind = stage.pz_transfer_function_type
-    per_hertz = {_RADIANS: 2 * np.pi, _HERTZ: 1.0}
-    stable = stable_poles(zeros, poles, per_hertz[kind] * (rate or np.inf), findings)
+    stable = stable_poles(zeros, poles, _PER_HERTZ[kind] * (rate or np.inf), findings)
     if (stable != poles).any():
         stage.poles = stable.tolist()
 
     def error(kind: str) -> float:
-        s = 1j * per_hertz[kind] * float(stage.normalization_frequency or 0)
-        with np.errstate(all="ignore"):
-            return abs(
-                abs(stage.normalization_factor * (s - zeros).prod() / (s - poles).prod()) - 1
-            )
+        return abs(abs(_shape(stage, kind, float(stage.normalization_frequency or 0))) - 1)
 
     other = _HERTZ if kind == _RADIANS else _RADIANS
     # Poles in the other unit change A0 by a power of 2π, unless there are as many zeros.
-    if zeros.size != poles.size and error(kind) > 0.5 and error(other) < 0.01:
+    telling = zeros.size != poles.size and stage.normalization_factor != 1
+    if telling and error(kind) > 0.05 and error(other) < 0.003:
         stage.pz_transfer_function_type = other
         return f"Its A0 shows that its poles and zeros are {other}, and they were read so."
     return ""
-
-
-def _taps(stage: Any) -> np.ndarray:
-    if isinstance(stage, FIRResponseStage):
-        return np.array(stage.coefficients, float)
-    recursive = len(getattr(stage, "denominator", None) or ()) > 0
-    return np.array(() if recursive else getattr(stage, "numerator", None) or (), float)
-
-
-def _amplitude(taps: np.ndarray, symmetry: str, share: float) -> np.ndarray:
-    """Over the pass band, for a filter whose input rate is the channel's divided by ``share``."""
-    mirror = {"ODD": taps[-2::-1], "EVEN": taps[::-1]}.get(symmetry, taps[:0])
-    whole = np.concatenate([taps, mirror])
-    phase = 2 * np.pi * share * np.outer(_PASS_BAND, np.arange(whole.size))
-    return np.hypot((np.cos(phase) * whole).sum(axis=1), (np.sin(phase) * whole).sum(axis=1))
-
-
-def _ripple(amplitude: np.ndarray) -> float:
-    return float(np.ptp(amplitude) / max(amplitude.max(), 1e-300))
-
-
-def _readings(taps: np.ndarray, symmetry: str) -> Iterator[tuple[np.ndarray, str, str]]:
-    """Other ways to read a list of taps, and the slip that each undoes."""
-    if symmetry != "NONE":
-        yield taps[::-1], symmetry, "lists its half of the taps centre first"
-        yield taps, "NONE", "lists all of its taps, and not half"
-    for other in {"ODD": ["EVEN"], "EVEN": ["ODD"]}.get(symmetry, ["ODD", "EVEN"]):
-        for half in (taps, taps[::-1]):
-            yield half, other, "states the wrong symmetry"
-
-
-def _mend_filter(stage: Any, rate: float, ideal: float) -> str:
-    """An anti-alias filter is flat over the channel's band, and is not of maximum phase."""
-    taps, symmetry = _taps(stage), getattr(stage, "symmetry", "NONE")
-    stated = float(stage.decimation_input_sample_rate)
-    amplitude = _amplitude(taps, symmetry, rate / stated)
-    ripple = _ripple(amplitude)
-    if ripple > _FLAT:
-        for other, kind, slip in _readings(taps, symmetry):
-            if _ripple(_amplitude(other, kind, rate / stated)) < min(_FLAT, ripple / 5):
-                _rewrite(stage, other, kind)
-                return f"A digital filter {slip}. It is flat once that is put right."
-        if ripple > 0.2 and _ripple(_amplitude(taps, symmetry, rate / ideal)) < _FLAT:
-            stage.decimation_input_sample_rate = ideal
-            return "A digital filter states the wrong input rate. The decimation's was used."
-        # A filter that falls and stays down may be meant. One that comes back up has notches.
-        if (amplitude - np.minimum.accumulate(amplitude)).max() > 0.3 * amplitude.max():
-            _rewrite(stage, np.ones(1), "NONE")
-            stage.decimation_delay = stage.decimation_correction = 0.0
-            return (
-                "A digital filter has notches in the band, and was taken to be flat. That holds "
-                "up to about 0.8 of the Nyquist frequency."
-            )
-    elif symmetry == "NONE":
-        delay, length = (taps * np.arange(taps.size)).sum() / taps.sum(), taps.size - 1
-        said = float(stage.decimation_correction or stage.decimation_delay or 0) * stated
-        if delay > 0.6 * length and abs(length - delay - said) < abs(delay - said):
-            _rewrite(stage, taps[::-1], "NONE")
-            return "A digital filter lists its taps backwards in time. They were reversed."
-    return ""
-
-
-def _rewrite(stage: Any, taps: np.ndarray, symmetry: str) -> None:
-    mirror = {"ODD": taps[-2::-1], "EVEN": taps[::-1]}.get(symmetry, taps[:0])
-    whole = np.concatenate([taps, mirror])
-    if isinstance(stage, FIRResponseStage):
-        stage.coefficients, stage.symmetry = (whole / whole.sum()).tolist(), "NONE"
-    else:
-        stage.numerator = (whole / whole.sum()).tolist()
