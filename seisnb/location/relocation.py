@@ -16,7 +16,6 @@ from seisnb.inverse.ellipses import check_confidence
 from seisnb.location.arrivals import (
     GEOD,
     Arrivals,
-    azimuthal_gaps,
     first_arrivals,
     placed_picks,
     usable_picks,
@@ -24,13 +23,13 @@ from seisnb.location.arrivals import (
 from seisnb.location.export import write_locations
 from seisnb.location.joint import JointFit, Rules
 from seisnb.location.kernels import CONVERGED, SINGULAR, TOO_FAR, UNSETTLED
-from seisnb.location.screening import Screen
+from seisnb.location.screening import Screen, screened_events
 from seisnb.location.trials import Trials
 from seisnb.runtime.blas import serial_blas
 from seisnb.runtime.progress import progress_bar
 from seisnb.runtime.ranges import DISTANCE, IN_METRES, Range, Slip
+from seisnb.signal.cuts import OK
 
-OK = "ok"
 _ELLIPSE = ["semi_major", "semi_minor", "ellipse_azimuth", "time_error"]
 _MEASURED = ["shift", "shift_north", "shift_east", "shift_time", "rms_before", "rms", *_ELLIPSE]
 _GAP = Range(7, np.inf, "degrees", (Slip("a value in radians", np.degrees),))
@@ -131,8 +130,8 @@ class Relocation:
         screen.warn(max_distance, of_offset=curve is None)
         astray = screen.verdicts()
         first = first_arrivals(placed[screen.possible | placed["event"].isin(astray)], max_distance)
-        self.events = _screened(events, first, astray, min_picks, max_gap)
-        self.events["confidence"] = confidence
+        self.events = screened_events(events, first, astray, min_picks, max_gap)
+        self.events = self.events.assign(**dict.fromkeys(_MEASURED, np.nan), confidence=confidence)
         first = first[first["event"].map(self.events["status"]) == OK].reset_index(drop=True)
         self._names = pd.Index(first["event"].unique())
         self.picks = first.drop(columns="number").assign(residual=np.nan, weight=np.nan)
@@ -248,30 +247,3 @@ class Relocation:
             f"{n} {name}" for name, n in self.events["status"].value_counts().items()
         )
         return f"Relocation({counts}; pick error {self.pick_error:.2g} s)"
-
-
-def _screened(
-    events: pd.DataFrame,
-    first: pd.DataFrame,
-    astray: dict[str, tuple[str, str]],
-    min_picks: int,
-    max_gap: float,
-) -> pd.DataFrame:
-    count = first["event"].value_counts().reindex(events.index, fill_value=0)
-    gap = azimuthal_gaps(first).reindex(events.index, fill_value=360.0)
-    verdicts = [
-        ("too few picks", f"{n} first arrivals, and {min_picks} are needed")
-        if n < min_picks
-        else ("gap too wide", f"an azimuthal gap of {angle:.0f}°, and the limit is {max_gap:g}°")
-        if angle >= max_gap
-        else (OK, "")
-        for n, angle in zip(count, gap, strict=True)
-    ]
-    for name, (status, reason) in astray.items():
-        row = events.index.get_loc(name)
-        if status != "wrong place" and verdicts[row][0] == "gap too wide":
-            status, reason = verdicts[row][0], f"{verdicts[row][1]}; {reason}"
-        verdicts[row] = status, reason
-    statuses, reasons = map(list, zip(*verdicts, strict=True))
-    measured = dict.fromkeys(_MEASURED, np.nan)
-    return events.assign(status=statuses, reason=reasons, picks=count, gap=gap, **measured)

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from seisnb.location.arrivals import GEOD
+from seisnb.location.arrivals import GEOD, azimuthal_gaps
+from seisnb.signal.cuts import OK
 
 _SLACK = 90.0  # s; a catalog may give its times to the minute
 _CLOSE_SLACK = 8.0  # s, for the median of the nearest picks
@@ -162,3 +163,30 @@ def _clock_slip(late: float) -> str:
     if halves and abs(size - halves * _HOUR / 2) < _SLACK:
         return f", as if the origin were {halves / 2:g} h {side}: one time zone is not UTC"
     return "; check the times, the coordinates and the names"
+
+
+def screened_events(
+    events: pd.DataFrame,
+    first: pd.DataFrame,
+    astray: dict[str, tuple[str, str]],
+    min_picks: int,
+    max_gap: float,
+) -> pd.DataFrame:
+    """The events, with the status that each has before any is moved."""
+    count = first["event"].value_counts().reindex(events.index, fill_value=0)
+    gap = azimuthal_gaps(first).reindex(events.index, fill_value=360.0)
+    verdicts = [
+        ("too few picks", f"{n} first arrivals, and {min_picks} are needed")
+        if n < min_picks
+        else ("gap too wide", f"an azimuthal gap of {angle:.0f}°, and the limit is {max_gap:g}°")
+        if angle >= max_gap
+        else (OK, "")
+        for n, angle in zip(count, gap, strict=True)
+    ]
+    for name, (status, reason) in astray.items():
+        row = events.index.get_loc(name)
+        if status != "wrong place" and verdicts[row][0] == "gap too wide":
+            status, reason = verdicts[row][0], f"{verdicts[row][1]}; {reason}"
+        verdicts[row] = status, reason
+    statuses, reasons = map(list, zip(*verdicts, strict=True))
+    return events.assign(status=statuses, reason=reasons, picks=count, gap=gap)

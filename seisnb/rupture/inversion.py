@@ -11,8 +11,9 @@ from scipy.interpolate import CubicSpline
 from seisnb.runtime.blas import serial_blas
 from seisnb.runtime.progress import progress_bar
 from seisnb.rupture.choice import score_smoothing
-from seisnb.rupture.problem import Problem, Settings, SlipOptions
+from seisnb.rupture.problem import Problem
 from seisnb.rupture.ruptures import SLIP, label_rupture
+from seisnb.rupture.settings import Settings, SlipOptions
 from seisnb.signal.blocks import record_coords
 
 _SHIFT_PASSES, _SHIFT_STEP = 6, 0.05  # s

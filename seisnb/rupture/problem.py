@@ -2,8 +2,7 @@
 
 import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
-from typing import Any, TypedDict
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,86 +10,20 @@ import xarray as xr
 from scipy.linalg import blas
 
 from seisnb.data.doubts import first_doubt
-from seisnb.earth.ranges import ANGLE, DYNE_CM, IN_MILLISECONDS, MOMENT, warn_of_radians
 from seisnb.inverse import solve_nonnegative
 from seisnb.runtime.limits import usable_memory
-from seisnb.runtime.ranges import Range, Slip
 from seisnb.rupture.faults import fault_of
 from seisnb.rupture.forward import Transform, check_greens
 from seisnb.rupture.records import SHAPE_DOUBTS, band_of, doubted
-from seisnb.rupture.ruptures import RISE_TIME
+from seisnb.rupture.settings import SHIFT, Settings
+from seisnb.rupture.settings import SlipOptions as SlipOptions  # the slip explorer takes it here
 from seisnb.rupture.smoothing import roughness
 from seisnb.signal.blocks import with_all_dims
 
 FEWEST_RECORDS = 3
 _MOMENT_PASSES, _MOMENT_WEIGHT = 20, 1e4
-_SHIFT = Range(-90, 90, "s", (IN_MILLISECONDS,))
-_MAGNITUDE_GIVEN = Slip("a magnitude", lambda magnitude: 10 ** (1.5 * magnitude + 9.1))
-_MOMENT = Range(1e10, MOMENT.high, "N m", (DYNE_CM, _MAGNITUDE_GIVEN))
 _ODD_SIZE = 20.0  # times the median record; the depth phases keep even a nodal one above this
 _SAME_RAY = {"degrees": 2.0, "azimuth": 5.0}  # degrees
-
-
-class SlipOptions(TypedDict, total=False):
-    rupture_velocity: float
-    rakes: tuple[float, float]
-    windows: int
-    half_duration: float
-    smoothing: float | str
-    time_smoothing: float
-    weights: Mapping[str, float] | None
-    normalize: bool
-    shifts: Mapping[str, float] | None
-    max_shift: float
-    moment: float | None
-
-
-@dataclass(frozen=True, kw_only=True)
-class Settings:
-    rakes: tuple[float, float]
-    rupture_velocity: float = 2.8
-    windows: int = 5
-    half_duration: float = 2.0
-    smoothing: float | str = "abic"
-    time_smoothing: float = 1.0
-    weights: Mapping[str, float] | None = None
-    normalize: bool = True
-    shifts: Mapping[str, float] | None = None
-    max_shift: float = 0.0
-    moment: float | None = None
-
-    @classmethod
-    def checked(cls, options: Mapping[str, Any]) -> "Settings":
-        names = [field.name for field in fields(cls)]
-        if unknown := sorted(set(options) - set(names)):
-            raise TypeError(f"There is no option {unknown[0]!r}. Choose from {', '.join(names)}.")
-        rakes = options.get("rakes")
-        if np.shape(rakes) != (2,) or not 1 <= np.ptp(np.array(rakes)) <= 179:  # type: ignore[arg-type]
-            raise ValueError(
-                f"rakes must be two angles, 1° to 179° apart, between which slip may point; such "
-                f"as (45, 135) for a thrust. Got {rakes}."
-            )
-        self = cls(**options)
-        for name in ("rupture_velocity", "half_duration", "moment"):
-            if (value := getattr(self, name)) is not None and not 0 < value < np.inf:
-                raise ValueError(f"{name} must be positive, not {value}.")
-        if self.rupture_velocity > 20:
-            raise ValueError(f"rupture_velocity is in km/s; {self.rupture_velocity} is too fast.")
-        if not isinstance(self.windows, int | np.integer) or self.windows < 1:
-            raise ValueError(f"windows counts triangles, so it cannot be {self.windows}.")
-        if isinstance(self.smoothing, str) and self.smoothing not in ("abic", "cross-validation"):
-            raise ValueError(
-                f'smoothing is a number, "abic" or "cross-validation", not {self.smoothing!r}.'
-            )
-        for name in ("smoothing", "time_smoothing", "max_shift"):
-            if not isinstance(value := getattr(self, name), str) and not 0 <= value < np.inf:
-                raise ValueError(f"{name} must be zero or positive, not {value}.")
-        ANGLE.check("rakes", self.rakes)
-        warn_of_radians(rakes=self.rakes)
-        RISE_TIME.check("half_duration", self.half_duration)
-        _SHIFT.check("max_shift", self.max_shift)
-        _MOMENT.check("moment", self.moment)
-        return self
 
 
 class Problem:
@@ -136,7 +69,7 @@ class Problem:
         self.rupture_time = self.fault["rupture_distance"].values / settings.rupture_velocity
         self.roughness = roughness(self.fault, settings.windows, settings.time_smoothing).tocoo()
         self.design = np.empty((len(self.data), self.count, self.data.shape[1]), np.float32)
-        _SHIFT.check("shifts", shifts := self._by_station("shifts", 0.0))
+        SHIFT.check("shifts", shifts := self._by_station("shifts", 0.0))
         self.shift(shifts)
 
     def _by_station(self, name: str, default: float) -> np.ndarray:

@@ -9,7 +9,8 @@ from seisnb.runtime.blas import serial_blas
 from seisnb.runtime.progress import progress_bar
 from seisnb.rupture.forward import draw_noise
 from seisnb.rupture.inversion import fit, slip_of, stack
-from seisnb.rupture.problem import Problem, Settings, SlipOptions
+from seisnb.rupture.problem import Problem
+from seisnb.rupture.settings import Settings, SlipOptions
 
 _SAMPLED = ("slip", "rake", "subfault_moment", "moment", "magnitude", "moment_rate")
 _SAMPLED_MEANS = ("mean_", "centroid_")
