@@ -143,7 +143,8 @@ def _single_records(records: pd.DataFrame, each: pd.DataFrame) -> list[Doubt]:
     chosen &= records.groupby("station")["event"].transform("size") >= 3
     return [
         _doubt(
-            *records.loc[row, ["station", "event"]],
+            records["station"][row],
+            records["event"][row],
             "",
             (quiet + loud) / 2,
             f"In this record, microseisms are {_times(quiet)} and the event is {_times(loud)} "

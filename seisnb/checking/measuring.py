@@ -20,7 +20,7 @@ _COLUMNS = (
     *("event_latitude", "event_longitude", "station_latitude", "station_longitude"),
 )
 _MEASURED = ("onset", "snr", "s_onset", "first_motion", "prominence", "start", "end")
-_LONGEST_STRETCH = 1_000_000  # samples of a component that are looked at
+_LONGEST_STRETCH = 400_000  # samples of a component that are looked at
 _LONGEST_COHERENT = 900.0  # s
 _LARGEST_CLOCK_ERROR = 20.0  # s; a larger one is found only by a strong onset
 _STRONG = 10.0

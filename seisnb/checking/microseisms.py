@@ -16,6 +16,7 @@ from seisnb.checking.measuring import Measurements
 from seisnb.checking.robust import nearest, places_of
 
 _GROUP, _REACH = 48, 150.0  # stations and km from its centre that are taken together
+_MOST_EVENTS = 40
 _FEWEST_PAIRS, _FURTHEST_PAIR = 6, 80.0  # km
 _LEAST_SIGNIFICANCE = 5.0  # of the velocities' fit, in standard errors
 # Phase velocities c (f / 0.2 Hz)^-p that are tried: c in km/s, and p.
@@ -34,11 +35,12 @@ class Microseisms:
     def __init__(self, data: Measurements) -> None:
         self._groups = [group for group in _grouped(data) if group.wavenumbers is not None]
 
-    def compare(self, doubted: Collection[str]) -> pd.DataFrame:
+    def compare(self, doubted: Collection[str], turned: Collection[str] = ()) -> pd.DataFrame:
         """By station, ``vertical``: the standard errors by which it agrees with its prediction,
-        and ``turn`` and ``mirror`` as `orientation` takes them. The ``doubted`` predict nothing.
+        and ``turn`` and ``mirror`` as `orientation` takes them. The ``doubted`` predict nothing,
+        and the ``turned`` predict only by their verticals.
         """
-        parts = [group.compare(doubted) for group in self._groups]
+        parts = [group.compare(doubted, turned) for group in self._groups]
         empty = pd.DataFrame({"vertical": 0.0, "turn": 0j, "mirror": 0j}, pd.Index([], str))
         return pd.concat(parts) if parts else empty
 
@@ -62,6 +64,7 @@ def _grouped(data: Measurements) -> Iterator["_Group"]:
         waiting[members[inner]] = False
         names = places.index[members]
         rows = records[records["station"].isin(names)]
+        rows = rows[rows["event"].isin(rows["event"].value_counts().index[:_MOST_EVENTS])]
         events = pd.factorize(rows["event"])[0]
         spectra = np.zeros((events.max() + 1, len(names), *data.spectra.shape[1:]), np.complex64)
         spectra[events, names.get_indexer(rows["station"])] = data.spectra[rows.index]
@@ -92,11 +95,12 @@ class _Group:
         closest = np.argsort(self._km[first, second])[: 30_000 // frequencies.size]
         first, second = first[closest], second[closest]
         found = sum((up[first] * up[second].conj()).real for up in self._spectra[:, :, 0])
-        best, wavenumbers = _LEAST_SIGNIFICANCE, None
+        best = _LEAST_SIGNIFICANCE
+        wavenumbers = None
         for velocity, power in _CURVES:
             trial = 2 * np.pi * frequencies * (frequencies / 0.2) ** power / velocity
             terms = special.j0(trial * self._km[first, second, None]) * found
-            if (score := _significance(terms, terms, None)) > best:
+            if (score := float(_significance(terms, terms, None))) > best:
                 best, wavenumbers = score, trial
         return wavenumbers
 
@@ -111,11 +115,11 @@ class _Group:
         return waves.reshape(-1, 2 * _AZIMUTHS.size)
 
     def _powers(self, trusted: np.ndarray) -> np.ndarray:
-        """(frequency, wave), each from the frequencies beside it, lest a station vouch for itself."""
+        """(frequency, wave), from the frequencies beside each, lest a station vouch for itself."""
         assert self.wavenumbers is not None
         beams = []
         for column, wavenumber in enumerate(self.wavenumbers):
-            motion = (self._spectra[..., column] * trusted[:, None]).reshape(len(self._spectra), -1)
+            motion = (self._spectra[..., column] * trusted).reshape(len(self._spectra), -1)
             waves = self._waves(wavenumber)
             chance = np.sum(np.abs(motion) ** 2, axis=0) @ np.abs(waves) ** 2
             beams.append(np.sum(np.abs(motion.conj() @ waves) ** 2, axis=0) / chance.clip(1e-12))
@@ -126,11 +130,13 @@ class _Group:
         power *= np.array([[1], [_LOVE_POWER]]) / power.sum(axis=2, keepdims=True).clip(1e-30)
         return power.reshape(len(beams), -1)
 
-    def compare(self, doubted: Collection[str]) -> pd.DataFrame:
+    def compare(self, doubted: Collection[str], turned: Collection[str]) -> pd.DataFrame:
         assert self.wavenumbers is not None
         events, stations, size, count = self._spectra.shape
-        trusted, each = ~self._names.isin(list(doubted)), np.arange(stations)
-        own_variance = np.diag(np.repeat(np.where(trusted, _UNEXPLAINED, _DISTRUST), size))
+        trusted, each = np.ones((stations, size), bool), np.arange(stations)
+        trusted[self._names.isin(list(doubted))] = False
+        trusted[self._names.isin(list(turned)), 1:] = False
+        own_variance = np.diag(np.where(trusted, _UNEXPLAINED, _DISTRUST).ravel())
         vertical = np.zeros((count, events, stations))
         turn, mirror = np.zeros((2, count, events, stations), complex)
         for column, power in enumerate(self._powers(trusted)):

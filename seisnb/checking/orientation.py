@@ -49,17 +49,18 @@ def check_orientation(
     events = _from_events(records)
     scores = _with_horizontals(polarity.evidence["score"], events, microseisms)
     upside_down = set(scores.index[scores < REVERSED_BELOW])
-    doubted = upside_down | set(skewed)
+    turned = set(skewed)
     polarity.judged |= upside_down
     events.loc[events.index.isin(upside_down)] *= -1
     for _ in range(_PASSES):  # a station far off misleads its neighbours, so it is taken out
-        parts = {"events": events, "microseisms": microseisms.compare(doubted)[["turn", "mirror"]]}
+        noise = microseisms.compare(upside_down, turned)[["turn", "mirror"]]
+        parts = {"events": events, "microseisms": noise}
         table = _combined(parts).drop(list(skewed), errors="ignore")
         off = table["angle"].abs() > table["limit"]
         off = set(table.index[off | (table["mirror"].abs() > table["turn"].abs() + 4)])
-        if off <= doubted:
+        if off <= turned:
             break
-        doubted |= off
+        turned |= off
     outcome = Outcome(
         "Directions of the horizontals",
         "three components of like gain, with clear P or Rayleigh waves from a known direction, or "

@@ -125,7 +125,7 @@ def envelopes(data: Measurements, marked: pd.Series) -> Any:
         gap = (others["distance"] - record["distance"]).abs().fillna(np.inf)
         for each, colour in [*((n, "#bbbbbb") for n in gap.nsmallest(1).index), (row, DOUBTED)]:
             outline = pd.Series(data.outlines[each])
-            time = np.linspace(*records.loc[each, ["start", "end"]], len(outline))
+            time = np.linspace(records["start"][each], records["end"][each], len(outline))
             height = (outline - outline.quantile(0.25)).clip(-0.5, 3) / 3.3
             ax.plot(time, height - level, color=colour, linewidth=0.8)
         ax.plot(record["due"], -level, "|", color=INK, markersize=9)

@@ -11,6 +11,7 @@ _ANGULAR_REACH = np.radians(20)
 _SHARED = 0.15  # correlation between events, which often repeat a mechanism
 _LEAST_SKILL = 0.3
 _PASSES = 4
+_MOST_RAYS = 1000  # of one event, since each is compared with every other
 
 
 def check_polarity(records: pd.DataFrame, microseisms: Microseisms) -> Outcome:
@@ -44,6 +45,7 @@ def check_polarity(records: pd.DataFrame, microseisms: Microseisms) -> Outcome:
 def _first_motions(records: pd.DataFrame, doubted: list[str]) -> pd.Series:
     """Standard errors by which first motions agree with those of rays that leave nearby."""
     clear = records[records["snr"] >= 5].dropna(subset=["first_motion", "azimuth", "distance"])
+    clear = clear.sort_values("snr").groupby("event").tail(_MOST_RAYS)
     predicted = pd.Series(0.0, clear.index)
     for _, rows in clear.groupby("event"):
         azimuth, distance = np.radians(rows["azimuth"].to_numpy()), rows["distance"].to_numpy()

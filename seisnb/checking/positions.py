@@ -27,8 +27,8 @@ def check_positions(records: pd.DataFrame) -> Outcome:
     fits = (picked["onset"] - picked["due"]).abs() < travel.slack(picked["due"])
     outcome = Outcome(
         "Positions",
-        "an origin time, both positions and a clear P onset",
-        set(picked["station"]),
+        "an origin time, both positions and a clear P onset near the time when it is due",
+        set(picked["station"][fits]),
         evidence=picked,
     )
     if fits.all():
@@ -53,6 +53,7 @@ def check_positions(records: pd.DataFrame) -> Outcome:
             )
             cure = "Correct the coordinates in the table given as stations= or events=."
             outcome.doubts.append(Doubt(WRONG_POSITION, detail, cure))
+            outcome.judged |= set(picked["station"])
             return outcome
         for kind, other in _OTHER.items():
             for name, rows in picked[cured[kind]].groupby(kind):
@@ -63,6 +64,7 @@ def check_positions(records: pd.DataFrame) -> Outcome:
                     km = float(moved[kind][rows.index].median())
                     outcome.doubts.append(_slipped(kind, str(name), rows, slip, km))
         explained |= cured["station"] | cured["event"]
+    outcome.judged |= set(picked["station"][explained])
     return outcome
 
 

@@ -1,5 +1,6 @@
 """The archive's own report, and the doubts on its records, as rows of the check."""
 
+import re
 from collections import Counter, defaultdict
 from typing import Any
 
@@ -20,15 +21,19 @@ _CURES = {
     **dict.fromkeys(("empty file", "unreadable", "truncated", "damaged"), _NEW_COPY),
     **dict.fromkeys(("no response", "bad response", "conflicting epochs"), _RESPONSE),
     **dict.fromkeys(("no orientation", "cannot orient", carried.UNSURE_ORIENTATION), _ANGLES),
-    **dict.fromkeys(("gap", "overlap", "fragment"), f"{_NAN} Fetch a whole copy if there is one."),
+    **dict.fromkeys(
+        ("gap", "filled gap", "overlap", "fragment"), f"{_NAN} Fetch a whole copy if there is one."
+    ),
     **dict.fromkeys(("clipped", "dead"), f"{_NAN} Choose another sensor with channel=."),
     **dict.fromkeys(
-        ("sensitivity disagrees", carried.SENSITIVITY_ONLY, carried.UNSURE_GAIN),
+        (carried.UNSURE_RESPONSE, carried.SENSITIVITY_ONLY, carried.UNSURE_GAIN),
         "Get the whole response from the network's operator, and pass it with responses=.",
     ),
     **dict.fromkeys(
         ("no position", carried.UNSURE_POSITION), "Pass the positions with stations= and events=."
     ),
+    "response repaired": "None is needed here. Tell the network's operator.",
+    "angles overruled": "None is needed if the letters are right. Else pass orientation='headers'.",
     "too large": "Split the file into smaller ones.",
     "no event": "Add the event to the table given as events=.",
     "not ground motion": "Leave these channels out with channel=, or pass output='counts'.",
@@ -38,7 +43,8 @@ _CURES = {
     carried.UNSURE_TIMING: "Correct the start times, or use only times between phases.",
     carried.UNSURE_DEPTH: "Pass events= with depths in km.",
 }
-_IN_DETAIL = "Follow the detail; Archive.report() lists each file."
+_OTHERWISE = "Check that what was done is right. Archive.report() lists each file."
+_ADVICE = re.compile(r"(?:^|(?<=\. ))(?:Pass|Check|Correct|Compare|If) .*")
 
 
 def from_report(report: pd.DataFrame, waves: xr.DataArray) -> list[Doubt]:
@@ -55,8 +61,9 @@ def from_report(report: pd.DataFrame, waves: xr.DataArray) -> list[Doubt]:
     ]
     held = _events_by_station(waves)
     for (cause, station), rows in sorted(others.items()):
-        cure = _CURES.get(cause, _IN_DETAIL)
         for event, own in _by_event(rows, held.get(station)).items():
+            advice = _ADVICE.search(own[0].detail)
+            cure = advice[0] if advice else _CURES.get(cause, _OTHERWISE)
             found.append(Doubt(cause, _described(own), cure, station, event, kind=FILES))
     return found
 

@@ -59,7 +59,8 @@ def nearest(places: pd.DataFrame, count: int) -> tuple[np.ndarray, np.ndarray, n
     ends = np.broadcast_arrays(
         longitude[:, None], latitude[:, None], longitude[rows], latitude[rows]
     )
-    azimuth, _, metres = pyproj.Geod(ellps="WGS84").inv(*(end.copy() for end in ends))
+    x1, y1, x2, y2 = (end.copy() for end in ends)
+    azimuth, _, metres = pyproj.Geod(ellps="WGS84").inv(x1, y1, x2, y2)
     return rows, metres / 1000, azimuth
 
 

@@ -57,7 +57,8 @@ def check_timing(records: pd.DataFrame) -> Outcome:
         usual = delay if steady else 0.0
         single = [] if doubt and not steady else _single_records(rows, usual)
         outcome.doubts += [doubt, *single] if doubt else single
-        if doubt or single or abs(delay) <= limit and (steady or rows["snr"].max() >= 6):
+        on_time = abs(delay) <= limit and (steady or rows["snr"].max() >= 6)
+        if doubt or single or on_time:
             outcome.judged.add(str(station))
             limits.append(limit)
     if limits:
