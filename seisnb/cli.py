@@ -161,8 +161,9 @@ def _check(arguments: argparse.Namespace) -> int:
     source, options = _archive_arguments(arguments)
     out = arguments.out.expanduser()
     with _plain_warnings():
-        doubts = Archive(source, **options).check(out)
-    print(summarize_doubts(doubts))
+        archive = Archive(source, **options)
+        doubts = archive.check(out)
+    print(summarize_doubts(doubts, archive.events))
     print(f"Page: {out / 'index.html'}")
     return 0
 

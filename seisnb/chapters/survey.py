@@ -12,6 +12,7 @@ from seisnb import catalog, data
 from seisnb.chapters.geometry import find_misplaced
 from seisnb.chapters.inputs import Inputs
 from seisnb.chapters.vetting import faults_among, summarize_doubts
+from seisnb.checking.positions import WRONG_POSITION
 from seisnb.data.doubts import doubts_of
 
 _COLUMNS = ["cause", "station", "event", "detail"]
@@ -55,12 +56,16 @@ class Survey:
             example = self.archive.waveforms["station"].values[0]
             raise ValueError(f"There is no {unknown[0]} to keep. Names are such as {example}.")
         self._faults: dict[str, pd.DataFrame] = {}
+        self._all_misplaced = pd.DataFrame()
 
     def check(self, out: str | Path | None = None) -> pd.DataFrame:
         """`seisnb.data.Archive.check`. Prints the doubts, and leaves out what spoils results."""
         doubts = self.archive.check(out)
-        print(summarize_doubts(doubts))
-        self._leave_out("check", faults_among(doubts))
+        print(summarize_doubts(doubts, self.archive.events))
+        faults = faults_among(doubts)
+        general = (faults["station"] == "") & (faults["event"] == "")
+        self._all_misplaced = faults[general & (faults["cause"] == WRONG_POSITION)]
+        self._leave_out("check", faults[~general])
         return doubts
 
     def check_geometry(self) -> None:
@@ -69,6 +74,8 @@ class Survey:
         misplaced, fitting = pd.DataFrame(), 0
         if not kept.all():
             misplaced, fitting = find_misplaced(waves.isel(record=~kept))
+            for row in self._all_misplaced.itertuples():
+                raise ValueError(f"{row.detail} Correct STATIONS or EVENTS.")
         print(
             f"Distances run from {waves['distance'].min():.0f} to {waves['distance'].max():.0f} km."
             f" The waves' arrival bears them out on {fitting} of {kept.size} records."
@@ -133,4 +140,5 @@ class Survey:
         faults = faults[~faults[["station", "event"]].isin(self._keep).any(axis=1)]
         self._faults[by] = faults
         if len(faults):
-            print(f"\nLeft out of the steps below, unless in KEEP:\n{summarize_doubts(faults)}")
+            print("\nLeft out of the steps below, unless in KEEP:")
+            print(summarize_doubts(faults, self.archive.events))

@@ -4,7 +4,9 @@ import pandas as pd
 import pytest
 
 import seisnb as sn
+from seisnb import cli
 from seisnb.chapters import Survey
+from seisnb.chapters.vetting import faults_among
 
 GRSN = sn.catalog.folder("grsn")
 
@@ -48,6 +50,31 @@ def test_one_wrong_position_is_named_and_left_out(tables, kind, capsys):
     trusting = survey(**tables | {f"{kind}s": wrong}, keep=[name])
     trusting.check_geometry()
     assert trusting.waveforms.sizes["record"] == 24
+
+
+def test_the_command_names_a_doubt_with_its_station(tables, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    tables["stations"].drop("GR.BUG").to_csv("stations.csv")
+    tables["events"][:2].to_csv("events.csv")
+    options = "--stations stations.csv --events events.csv --output counts --orientation letters"
+    assert cli.main(["check", str(GRSN / "example_data.mseed"), *options.split()]) == 0
+    printed = capsys.readouterr().out
+    assert "no position: GR.BUG" in printed
+    assert printed.endswith("Page: check/index.html\n")
+    assert "GR.BUG" in (tmp_path / "check/index.html").read_text()
+
+
+def test_only_doubts_that_spoil_the_chapters_results_leave_a_station_out():
+    rows = [
+        ("wrong gain", "data", 10, True),
+        ("clock error", "data", 2, True),
+        ("wrong response", "data", 0.04, True),  # a 1 Hz geophone
+        ("wrong response", "data", 0.3, False),
+        ("turned sensor", "data", 30, False),
+        ("response repaired", "files", None, False),
+    ]
+    doubts = pd.DataFrame(rows, columns=["cause", "kind", "value", "spoils"])
+    assert faults_among(doubts).equals(doubts[doubts["spoils"]])
 
 
 def test_right_positions_pass(tables, capsys):

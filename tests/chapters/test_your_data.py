@@ -71,6 +71,24 @@ def test_records_marked_poor_are_in_no_result(run, tmp_path):
     assert "BFO" not in (results / "relocated.xml").read_text()
 
 
+def test_byron_from_its_raw_files(run, mirror, tmp_path, capsys):
+    """Reversing five stations' FIR taps gives 173 f^0.76; as listed, 42 f^0.92."""
+    raw = mirror / "data/byron-2019"
+    run(ARCHIVE=raw / "waveforms", STATIONS=raw / "stations", EVENTS=raw / "quakes.xml")
+    assert "BK.BUCR, BK.OAKV, BK.QRDG, BK.RUSS, BK.WELL" in capsys.readouterr().out
+    assert pd.read_csv(tmp_path / "results/spectra.csv")["station"].nunique() == 12
+    law = pd.read_csv(tmp_path / "results/q.csv").iloc[0]
+    assert (law["q0"], law["eta"]) == pytest.approx((173, 0.76), rel=0.15)
+
+
+def test_a_wrong_sign_of_longitude_stops_all_that_needs_distances(run, tmp_path):
+    events = sn.read_events(EVENTS)[:2]
+    west = events.assign(longitude=-events["longitude"])
+    steps = run(ARCHIVE="my archive", STATIONS=STATIONS, EVENTS=west)
+    assert "sign of longitude" in steps["Geometry"]
+    assert not {"relocated", "q", "coda"} & {path.stem for path in tmp_path.glob("results/*")}
+
+
 def test_without_stations_it_picks_and_asks_for_them(run):
     steps = run(ARCHIVE="my archive", EVENTS=EVENTS)
     assert steps["Quality control"] == steps["Picking"] == "done"
