@@ -8,6 +8,8 @@ import xarray as xr
 
 from seisnb.amplitudes.constraints import trend_rows
 from seisnb.amplitudes.path import SPREADING, spreading_basis
+from seisnb.runtime.ranges import Range
+from seisnb.signal.ranges import IN_PERCENT
 
 _COMPONENTS = ("T", "R", "Z", "H2C", "3C")
 _PRINTED = {
@@ -55,6 +57,7 @@ _SECOND_EVENT_ONLY = (52, 84, 117, 165, 224)  # sites, by distance
 _BOTH_EVENTS = {41: 56, 70: 101, 95: 128, 147: 173}  # and their distances from the second
 _FREQUENCIES = np.array([1.5, 2, 3, 4, 6, 8, 10, 12, 14, 17, 21])
 _RIGAN_AMPLITUDES = 202
+_SCATTER = Range(0, 3, "log10 units", (IN_PERCENT,))
 _HINGES, _VELOCITY, _REFERENCE_FREQUENCY, _FIRST_CORNER = (90, 115), 3.5, 10, 0.2
 
 
@@ -82,6 +85,8 @@ def synthetic_amplitudes(
     """
     if network not in ("rigan", "zagros") or component not in _COMPONENTS:
         raise ValueError(f'network is "rigan" or "zagros", and component one of {_COMPONENTS}.')
+    _SCATTER.check("scatter", scatter)
+    _SCATTER.check("record_scatter", record_scatter)
     random, column = np.random.default_rng(seed), _COMPONENTS.index(component)
     printed = {name: values[column] for name, values in _PRINTED.items()}
     table, truth = _rigan(printed, column) if network == "rigan" else _zagros(events, random)

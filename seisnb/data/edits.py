@@ -16,10 +16,12 @@ from seisnb.data.doubts import POOR, with_doubt
 from seisnb.data.edits_database import VALUE_COLUMNS, transaction
 from seisnb.data.edits_records import flags_of
 from seisnb.data.tables.picks import respell_events, respell_stations
+from seisnb.runtime.ranges import Range
 
 _KEY = ("event", "station", "name")
 _MATCH_KEY = "event = ? AND station = ? AND name = ?"
 _MOST_EVENTS_IN_QUERY = 500
+_TIME = Range(-1e6, 1e6, "s after origin")  # which seconds since 1970 are not
 
 Row = tuple[Any, ...]
 
@@ -63,6 +65,7 @@ class Edits:
         """Place a pick. A ``time`` of None removes it, also from any table that `picks` amends."""
         if time is not None and not math.isfinite(time := float(time)):
             raise ValueError(f"A pick's time must be a number of seconds, or None; got {time}.")
+        _TIME.check("time", time)
         return self._put("picks", (event, station, phase), (time, _nanoseconds(origin), component))
 
     def set_window(
@@ -80,6 +83,7 @@ class Edits:
         start, end = map(float, window)
         if not -math.inf < start < end < math.inf:
             raise ValueError(f"A window must end after it starts; got {start:g} to {end:g}.")
+        _TIME.check("window", (start, end))
         return self._put("windows", (event, station, name), (start, end, _nanoseconds(origin)))
 
     def set_flag(self, event: str, station: str, name: str, value: str | None) -> Change:

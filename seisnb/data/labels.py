@@ -70,7 +70,7 @@ def per_record(records: Labelled, values: Any, name: str) -> np.ndarray:
         numbers = np.array(values, dtype=float)
     except (TypeError, ValueError):
         raise ValueError(f"{name} must be a number, or one per record; got {values!r}.") from None
-    if numbers.ndim == 1 and (labels := _labels_of(values)) is not None:
+    if numbers.ndim == 1 and (labels := _labels_of(values, records)) is not None:
         return numbers[matching_rows(records, labels, name)]
     if numbers.shape not in ((), (1,), (count,)):
         raise ValueError(
@@ -113,6 +113,17 @@ class RecordValues(np.ndarray):
     def __copy__(self) -> "RecordValues":
         return self.copy()
 
+    def astype(self, *args: Any, **options: Any) -> Any:
+        return _remembering(np.asarray(self).astype(*args, **options), self.labels)
+
+    def round(self, *args: Any, **options: Any) -> Any:
+        return _remembering(np.asarray(self).round(*args, **options), self.labels)
+
+    def sort(self, *args: Any, **options: Any) -> None:
+        if self.labels is not None:
+            self.labels = self.labels.iloc[np.argsort(np.asarray(self), kind="stable")]
+        super().sort(*args, **options)
+
     def copy(self, order: Any = "C") -> "RecordValues":
         return _remembering(np.array(self, order=order), self.labels)
 
@@ -123,16 +134,27 @@ def _remembering(values: np.ndarray, labels: pd.DataFrame | None) -> RecordValue
     return array
 
 
-def _labels_of(values: Any) -> pd.DataFrame | None:
+def _labels_of(values: Any, records: Labelled) -> pd.DataFrame | None:
     if isinstance(values, RecordValues):
         return values.labels
     if isinstance(values, xr.DataArray):
         if values.dims == ("record",):
             return record_labels(values)
         values = values.to_series()
-    if isinstance(values, pd.Series) and set(values.index.names) <= {*_NAMES, *_TIE_BREAKERS}:
-        return values.index.to_frame(index=False)
-    return None
+    if not isinstance(values, pd.Series):
+        return None
+    index = values.index.to_frame(index=False)
+    if set(index.columns) <= {*_NAMES, *_TIE_BREAKERS}:
+        return index
+    # An index without our names still tells by its text whether it holds stations or events.
+    known = record_labels(records).filter(_NAMES)
+    found = {
+        key: column
+        for _, column in index.items()
+        for key in known
+        if not pd.api.types.is_numeric_dtype(column) and column.isin(known[key]).any()
+    }
+    return pd.DataFrame(found) if found else None
 
 
 def _spelled(labels: pd.MultiIndex) -> str:

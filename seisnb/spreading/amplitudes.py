@@ -131,8 +131,8 @@ def _measure(
     aliased = xr.DataArray(bands, dims="frequency") * _HALF_BAND > rate / 2
     units = waves.attrs.get("units", "1")
     needs = (*CALIBRATION, UNSURE_POSITION, UNSURE_ORIENTATION)
-    doubt = first_doubt(waves, (*PREDICTED_TIME, *needs) if onset is None else needs).astype(str)
-    doubt = xr.DataArray(doubt, dims="record") if "record" in waves.dims else xr.DataArray(doubt[0])
+    texts = first_doubt(waves, (*PREDICTED_TIME, *needs) if onset is None else needs).astype(str)
+    doubt = xr.DataArray(texts, dims="record") if "record" in waves.dims else xr.DataArray(texts[0])
     amplitude, rms = amplitude.where(doubt == ""), rms.where(doubt == "")
     variables = {
         "amplitude": (amplitude.where(~aliased), f"{units} s"),

@@ -40,6 +40,9 @@ def test_numbers_decide_where_names_do_not():
         ([1, 2], [1, 2]),
         (records()["time_offset"] + np.arange(4), [3, 0]),
         (pd.Series([1, 2], pd.Index(["X", "Y"], name="station")), [2, 1]),
+        (pd.Series({"X": 1, "Y": 2}), [2, 1]),
+        (pd.Series({("a", "X"): 1, ("b", "Y"): 2}), [2, 1]),
+        (pd.Series([1, 2]), [1, 2]),
         (xr.DataArray([1, 2], {"event": ["a", "b"]}), [2, 1]),
     ],
 )
@@ -59,5 +62,6 @@ def test_record_values_are_arrays_that_keep_their_labels():
     shifted = values.copy()
     shifted += 0
     kept = (values + 0, np.maximum(0, values), values[::-1], values[values != 1], shifted)
+    kept += (np.sort(values[::-1]), values.astype(int), np.round(values, 1), values.clip(0))
     for same in (*kept, copy.deepcopy(values), pickle.loads(pickle.dumps(values))):
         assert per_record(records()[[3, 0]], same, "x").tolist() == [3, 0]
