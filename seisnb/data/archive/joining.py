@@ -55,7 +55,8 @@ def _overlay(group: Group, notify: Notify) -> Run:
             if np.array_equal(old, run.samples[:shared], equal_nan=True):
                 notify("kept", "duplicate", run.start, f"{seconds} appear twice, and agree.")
             else:
-                notify("set aside", "overlap", run.start, f"{seconds} appear twice, and differ.")
+                detail = f"{seconds} appear twice, and differ. Open only one copy's folder."
+                notify("set aside", "overlap", run.start, detail)
                 differing = np.flatnonzero(old != run.samples[:shared])
                 old[differing[0] : differing[-1] + 1] = np.nan
         if at + run.samples.size > filled:

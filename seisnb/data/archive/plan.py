@@ -145,7 +145,9 @@ def make_plan(index: Index, options: Options) -> tuple[Plan, Remarks, pd.DataFra
 
 
 def _nothing(remarks: Remarks, what: str) -> ValueError:
-    first = next(iter(remarks), None)
+    # Metadata that could not be read may be why nothing has a response.
+    unread = (remark for remark in remarks.single if remark.cause == "unreadable")
+    first = next(unread, None) or next(iter(remarks), None)
     example = f" {first.file}: {first.detail}" if first else ""
     causes = summary(remarks.counts(), remarks.stations())
     return ValueError(printable(f"{remarks.index.files.root} {what}. {causes}{example}"))

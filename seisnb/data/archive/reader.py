@@ -15,7 +15,8 @@ from seisnb.data.archive.options import ORDERS
 from seisnb.data.archive.plan import Plan, margin
 from seisnb.data.archive.report import SET_ASIDE, ArchiveWarning, Remark, stations_of, summary
 from seisnb.data.archive.resampling import resample, resample_at
-from seisnb.data.archive.screening import clean_runs, fits_response
+from seisnb.data.archive.responses import Response
+from seisnb.data.archive.screening import are_corrected, clean_runs, fits_response
 
 _FILES_KEPT = 4
 _LEAST_INDEPENDENCE = 0.35  # two horizontals within 29° of each other cannot be told apart
@@ -84,8 +85,13 @@ class RecordReader:
         event = str(self.plan.records["event"][record])
         self.remarks.append(Remark(file, channel, time, event, action, cause, detail))
 
-    def _runs(self, record: int, pieces: np.ndarray, span: tuple[int, int]) -> list[Run]:
-        """One channel's samples within the span, as the files have them."""
+    def _runs(
+        self, record: int, pieces: np.ndarray, span: tuple[int, int], raw: Response | None
+    ) -> list[Run]:
+        """One channel's samples within the span, as the files have them.
+
+        With ``raw``, files that cannot hold its counts are left out.
+        """
         index = self.plan.index
         name, files = index.channels[pieces["channel"][0]], index.extents["file"][pieces["extent"]]
         runs = []
@@ -100,12 +106,13 @@ class RecordReader:
             for time in (time for channel, time in corrupt if channel == name):
                 detail = "A miniSEED record fails its own check."
                 self._remark(record, pieces[files == file], SET_ASIDE, "damaged", time, detail)
-            for run in found:
-                if run.channel == name:
-                    first, last = ((time - run.start) / SECOND * run.rate for time in span)
-                    first, stop = max(0, int(np.ceil(first))), int(np.floor(last)) + 1
-                    if first < min(stop, run.samples.size):
-                        runs.append(run.part(first, stop))
+            parts = [part for run in found if run.channel == name and (part := _within(run, span))]
+            if raw and are_corrected(parts, raw):
+                own = pieces[files == file]
+                detail = "Its samples span under half a count. Open it apart, with input_units."
+                self._remark(record, own, SET_ASIDE, "corrected already", parts[0].start, detail)
+            else:
+                runs += parts
         return runs
 
     def _channel(self, record: int, pieces: np.ndarray) -> np.ndarray:
@@ -125,7 +132,8 @@ class RecordReader:
             detail = "The epoch changes within the record."
             notify(SET_ASIDE, "conflicting epochs", int(piece["start"]), detail)
         row = np.full(plan.count, np.nan)
-        runs = self._runs(record, pieces[alike], (low, high))
+        raw = response if main["described"] and options.screen else None
+        runs = self._runs(record, pieces[alike], (low, high), raw)
         for run in clean_runs(runs, notify, options.screen):
             # In samples of the result, from its first: where the run starts, and its step.
             start = (run.start - origin) / SECOND * plan.rate - plan.first
@@ -136,8 +144,7 @@ class RecordReader:
             stop = min(plan.count, int(np.floor(start + last / step + slack)) + 1)
             if first >= stop:
                 continue
-            raw = main["described"] and options.screen
-            if response and raw and not fits_response(run, response, notify):
+            if raw and not fits_response(run, raw, notify):
                 continue
             samples = run.samples
             if response and options.output:
@@ -153,6 +160,12 @@ class RecordReader:
                 indices = np.interp((np.arange(first, stop) - start) * step, own + run.drift, own)
                 row[first:stop] = resample_at(samples, indices, step)
         return row
+
+
+def _within(run: Run, span: tuple[int, int]) -> Run | None:
+    low, high = ((time - run.start) / SECOND * run.rate for time in span)
+    first, stop = max(0, int(np.ceil(low))), int(np.floor(high)) + 1
+    return run.part(first, stop) if first < min(stop, run.samples.size) else None
 
 
 def _same_setting(plan: Plan, first: np.void, second: np.void) -> bool:

@@ -170,6 +170,14 @@ def _find_lines(samples: np.ndarray, found: np.ndarray) -> int:
     return count
 
 
+def are_corrected(runs: Sequence[Run], response: Response) -> bool:
+    """Whether one file's samples are too small to be the counts that the response gives."""
+    if not runs or response.volts or response.flat_band(runs[0].rate)[1] < 1e4:
+        return False
+    swings = (np.fmax.reduce(run.samples) - float(np.fmin.reduce(run.samples)) for run in runs)
+    return 0 < max(swings) < 0.5
+
+
 def fits_response(run: Run, response: Response, notify: Notify) -> bool:
     """Whether the samples can be what the response gives."""
     samples, (native, level, _) = run.samples, response.flat_band(run.rate)
@@ -177,9 +185,6 @@ def fits_response(run: Run, response: Response, notify: Notify) -> bool:
     if response.volts and (swing > _MOST_VOLTS or np.array_equal(samples, samples.round())):
         cause = "response ends in volts"
         detail = "Its samples are counts. Add the digitiser's gain to its response."
-    elif not response.volts and level > 1e4 and 0 < swing < 0.5:
-        cause = "corrected already"
-        detail = f"Its samples span {swing:.2g}, which cannot be counts. Pass input_units."
     elif level != 1 and swing / level > 2 * _LARGEST[native]:
         cause = "impossible size"
         units = ("m", "m/s", "m/s²")[native]

@@ -128,6 +128,17 @@ def test_exported_miniseed_is_not_corrected_twice(site):
     site.assert_clean(again, "Z")
 
 
+def test_a_corrected_copy_beside_the_raw_file_does_not_spoil_it(site):
+    site.add("Z")
+    (trace,) = sn.data.to_obspy(site.open().waveforms)
+    site.write(trace, "corrected")
+    archive = site.open()
+    site.assert_clean(archive.waveforms, "Z")
+    assert archive.report()[["file", "cause"]].values.tolist() == [
+        ["corrected", "corrected already"]
+    ]
+
+
 def test_miniseed_does_not_merge_stations_with_long_names(site):
     write(site, "ARRAY01", o=0), write(site, "ARRAY02", o=0)
     stream = sn.data.to_obspy(opened(site))
