@@ -113,7 +113,7 @@ def _one_record(
     if not snr >= _STRONG and not hidden:
         # If P is due after the end, the distance may be wrong, and so cannot choose the band.
         anywhere, strength = _onset(trace, slice(0, None), 0 if due > end else record["distance"])
-        if strength >= (max(_STRONG, 3 * np.nan_to_num(snr)) if due < end else 0):
+        if strength >= (np.fmax(_STRONG / 2, 3 * snr) if due < end else 0):
             onset, snr = anywhere, strength
     s_onset = motion = np.nan
     if np.isfinite(onset):

@@ -39,9 +39,10 @@ def check_positions(records: pd.DataFrame) -> Outcome:
         for kind in _OTHER:
             moved[kind] = _distance(picked, kind, *move(*_place(picked, kind)))
             due = travel.first_p(moved[kind], picked["event_depth"])
-            # A mirror image that is nearly as far explains nothing that a clock would not.
-            better = (abs(picked["onset"] - due) < travel.slack(due)) & ~fits & ~explained
-            better &= abs(due - picked["due"]) > 2 * travel.slack(due)
+            # A mirror image that is nearly as far must fit closely, or a clock is as likely.
+            misfit = abs(picked["onset"] - due) / travel.slack(due)
+            apart = abs(due - picked["due"]) > 2 * travel.slack(due)
+            better = (misfit < np.where(apart, 1, 0.25)) & ~fits & ~explained
             share, stated = (
                 part.groupby(picked[kind]).transform("mean") for part in (better, fits)
             )

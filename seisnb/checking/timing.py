@@ -24,7 +24,8 @@ def check_timing(records: pd.DataFrame) -> Outcome:
     )
     outcome.doubts += _origins(picked)
     # The ordinary error of an onset grows with the path, until P runs in the mantle.
-    spread = np.minimum(0.2 + 0.004 * picked["distance"], 1.0).to_numpy()
+    spread = np.minimum(0.2 + 0.004 * picked["distance"], 1.0)
+    spread = spread.where(picked["distance"] < travel.TELESEISMIC, 0.5).to_numpy()
     late, s_late = picked["onset"] - picked["due"], picked["s_onset"] - picked["due"]
     terms, events = _curve_terms(picked, spread), picked["event"]
     picked["residual"] = event_residuals(late, events, terms, spread, _FEWEST_STATIONS)
@@ -137,13 +138,16 @@ def _single_records(rows: pd.DataFrame, usual: float) -> list[Doubt]:
     apart = (rows["s_residual"] - rows["residual"]).abs()
     with_s = (apart < 3 * rows["s_error"]) & (apart < 0.6 * shift.abs())
     with_s &= apart < 1 + 0.3 * rows["until_s"]
-    sharp_and_far = (rows["distance"] >= travel.TELESEISMIC) & (rows["snr"] >= 10)
+    # Far away there is no S. Nor is one asked of a station's only record, if the rest fit well.
+    tight = (len(rows) == 1) & (rows["unrest"] < 1.2) & (rows["company"] >= 7)
+    tight &= (shift < 0) | (rows["snr"] >= 25)  # a weak first arrival is easily missed
+    by_p_alone = (rows["distance"] >= travel.TELESEISMIC) | (tight & ~(apart > 3 * rows["s_error"]))
     sigmas = 4.5 * np.where(rows["company"] < 7, 1.5, 1)
     limit = np.maximum(_LEAST_ERROR + 0.2, sigmas * rows["error"] * rows["unrest"])
-    limit = np.maximum(limit, np.where(sharp_and_far, 0, 2 * rows["s_error"]))
+    limit = np.maximum(limit, np.where(by_p_alone, 0, 2 * rows["s_error"]))
     # Close in, S comes too soon to be picked, and P is too sharp to be mistaken.
     with_s |= (rows["until_s"] < 2) & (rows["snr"] >= 50) & apart.isna()
-    chosen = (shift.abs() > limit) & (rows["snr"] >= 6) & (with_s | sharp_and_far)
+    chosen = (shift.abs() > limit) & (rows["snr"] >= 6) & (with_s | by_p_alone)
     found = []
     for row in rows[chosen].itertuples():
         detail = f"In this record, P is {_late(row.residual)} against the other stations."
