@@ -17,6 +17,7 @@ from seisnb.earth.ranges import DEPTH
 
 # Below this depth (km), no rock is as slow as this vp (km/s).
 _DEEPEST_CRUST, _SLOWEST_MANTLE = 200.0, 7.0
+_THICKEST_SLICE = 20.0  # km; thinner ones come from flattening a slow half-space
 
 
 class LayeredModel:
@@ -60,7 +61,8 @@ class LayeredModel:
                     f"Layer {layer + 1}, from {self.top[layer]:g} km, has "
                     f"{describe_material(self.properties, layer)}: {rule}."
                 )
-        if (slow := (self.top > _DEEPEST_CRUST) & (self.vp < _SLOWEST_MANTLE)).any():
+        deep = (self.top > _DEEPEST_CRUST) & (np.diff(self.top, prepend=0) > _THICKEST_SLICE)
+        if (slow := deep & (self.vp < _SLOWEST_MANTLE)).any():
             warnings.warn(
                 f"A layer with vp = {self.vp[slow][0]:g} km/s starts {self.top[slow][0]:g} km "
                 "deep, far below any crust. top is in km, not metres.",
