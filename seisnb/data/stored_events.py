@@ -1,6 +1,7 @@
 """Recognise a store's events in a table where they may be renamed, renumbered or relocated."""
 
 import re
+from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -19,6 +20,7 @@ _ROUNDED, _RENAMED, _UNNAMED, _SAME_NAME = 0.011, 3.0, 10.0, 60.0
 _SUSPECT = 30.0  # s between two events that may be one
 _NEAR, _SAME_PLACE = 100.0, 1.0  # km
 _TIME_NAME = re.compile(r"\d{8}T\d{6}\.\d\d(-\d+)?")
+_ROW_NUMBER = re.compile(r"\d{1,4}")  # passes to another event whenever a table is renumbered
 
 
 class _Event(NamedTuple):
@@ -63,11 +65,22 @@ def follow_events(
     for *_, number, name in pairs:
         if number not in names and taken.setdefault(name, held[number].name) == held[number].name:
             names[number] = name
-    renamed = [(held[n], by_name[name]) for n, name in names.items() if name != held[n].name]
-    revised = [f"{a.name} is now {b.name}" for a, b in renamed if a.seconds_to(b) > _ROUNDED]
+    revised = [
+        f"{old.name} is now {name} ({(new.time - old.time) / SECOND:+g} s)"
+        for number, name in names.items()
+        if (old := held[number]).seconds_to(new := by_name[name])
+        > (_UNNAMED if name == old.name else _ROUNDED)
+    ]
     displaced, doubled, used = [], [], {*by_name, *(old.name for old in held)}
+    namesakes = defaultdict(list)
+    for number, old in enumerate(held):
+        namesakes[old.name].append(number)
     for number, old in enumerate(held):
         if number in names:
+            continue
+        twins = [n for n in namesakes[old.name] if old.seconds_to(held[n]) <= _SAME_NAME]
+        if settled := [names[n] for n in twins if n in names]:
+            names[number] = settled[0]
             continue
         names[number] = old.name
         if old.name in by_name:
@@ -107,17 +120,19 @@ def _likeness(old: _Event, new: _Event, plan: Plan) -> int | None:
         return 0
     km = old.km_to(new)
     unnamed = any(_TIME_NAME.fullmatch(event.name) for event in (old, new))
+    own_name = same_name and not _ROW_NUMBER.fullmatch(old.name)
     reasons = (
         seconds <= _ROUNDED and km <= _SAME_PLACE,
         seconds <= _ROUNDED and km <= _NEAR,
         same_name and seconds <= _RENAMED,
         seconds <= (_UNNAMED if unnamed else _RENAMED) and km <= _NEAR,
-        same_name and seconds <= _SAME_NAME,
+        own_name and seconds <= _SAME_NAME,
+        same_name and seconds <= _UNNAMED,
     )
     if any(reasons):
         return 1 + reasons.index(True)
     # A time that was far out, as in the wrong zone, or a guess that a catalogue now replaces.
-    mended = same_name and km <= _SAME_PLACE
+    mended = own_name and km <= _SAME_PLACE
     found = old.guessed and np.isfinite(new.latitude) and seconds <= plan.count / plan.rate
     return 1 + len(reasons) if (mended or found) and _still_recorded(old, plan) else None
 

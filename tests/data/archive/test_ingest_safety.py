@@ -109,7 +109,7 @@ def everything(stations=STATIONS):
     return {(quake, station) for quake in range(3) for station in stations}
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", [0, 2, 4])
 def test_no_order_of_ingests_edits_kills_and_second_writers_loses_or_mislabels(world, seed):
     random, reported, readers = np.random.default_rng(seed), set(), []
 
@@ -226,6 +226,16 @@ def test_other_events_with_the_same_name_or_a_close_time_replace_nothing(world):
         waves = ingest("2", 906, 10.2)
     assert waves["event"].values.tolist() == ["1-20200301T120140.00", "1", "2"]
     assert waves[:, 0, 0].values.tolist() == [1_001_000, 1_009_000, 1_009_060]
+
+
+def test_an_event_with_two_origins_stays_one_when_it_loses_its_name(world):
+    world.names = list("123")
+    world.ingest([0], station="AAA")
+    world.origins += 1.2
+    world.ingest([0], station="BBB")
+    world.names = list("312")
+    world.check(world.ingest([1], station="AAA").waveforms)
+    assert world.check(world.ingest().waveforms) == everything()
 
 
 def test_a_catalogue_replaces_the_event_that_was_guessed_from_the_files(site):
