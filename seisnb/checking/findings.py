@@ -12,7 +12,6 @@ DATA, FILES, ROUTINE, UNTESTED = "data", "files", "routine", "not tested"
 _KINDS = (DATA, FILES, ROUTINE, UNTESTED)
 _TEXTS = ("cause", "station", "event", "component", "unit", "kind", "detail", "cure")
 COLUMNS = (*_TEXTS[:4], "value", *_TEXTS[4:])
-_MOST_NAMED = 12
 
 
 @dataclass(frozen=True)
@@ -49,17 +48,17 @@ class Outcome:
         left = sorted(set(stations) - self.judged)
         if not left:
             return []
-        whom = listed(left) if self.judged else "any station"
+        whom = listed(left, 200) if self.judged else "any station"
         detail = f"{self.test}: not tested at {whom}. It needs {self.needs}."
         cure = "Do not take this test's silence for health."
         return [Doubt(UNTESTED, detail, cure, value=len(left), unit="stations", kind=UNTESTED)]
 
 
-def listed(names: Iterable[str]) -> str:
+def listed(names: Iterable[str], most: int = 12) -> str:
     """The first few names, and how many more there are."""
     every = list(names)
-    more = f" and {len(every) - _MOST_NAMED} more" if len(every) > _MOST_NAMED else ""
-    return ", ".join(every[:_MOST_NAMED]) + more
+    more = f" and {len(every) - most} more" if len(every) > most else ""
+    return ", ".join(every[:most]) + more
 
 
 def named_by(records: pd.DataFrame, doubts: pd.DataFrame) -> pd.Series:

@@ -105,7 +105,7 @@ def _from_events(records: pd.DataFrame) -> pd.DataFrame:
     sums = each.mul(weight, axis=0).groupby(used["station"]).sum()
     # Records that disagree with each other are worth less than their errors claim.
     agreement = sums.abs().max(axis=1) / weight.groupby(used["station"]).sum()
-    return sums.mul(agreement**4, axis=0)
+    return sums.mul(agreement.where(agreement > 0.7, 0) ** 4, axis=0)
 
 
 def _combined(parts: dict[str, pd.DataFrame]) -> pd.DataFrame:

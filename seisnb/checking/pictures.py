@@ -9,6 +9,7 @@ import pandas as pd
 from seisnb.checking.findings import Outcome
 from seisnb.checking.measuring import Measurements
 from seisnb.checking.polarity import REVERSED_BELOW
+from seisnb.checking.travel import first_p
 from seisnb.plot.style import COLOURS, FAINT, INK, literal, styled, subplots
 
 SOUND, DOUBTED = COLOURS[:2]
@@ -102,10 +103,9 @@ def delays(outcome: Outcome, marked: Collection[str]) -> Any:
 def onsets(rows: pd.DataFrame, marked: pd.Series) -> Any:
     """P onsets against distance; ``marked`` is true for the records in doubt."""
     _, ax = subplots(size=(9.0, 3.4))
-    ordered = rows.sort_values("distance")
-    ax.plot(
-        ordered["distance"], ordered["due"], color=FAINT, linewidth=0.8, label="an average Earth"
-    )
+    km = np.linspace(0, rows["distance"].max(), 200)
+    due = first_p(km, rows["event_depth"].median())
+    ax.plot(km, due, color=FAINT, linewidth=0.8, label="an average Earth")
     for chosen, colour, label in ((~marked, SOUND, "P onsets"), (marked, DOUBTED, "in doubt")):
         ax.scatter(rows["distance"][chosen], rows["onset"][chosen], 12, colour, label=label)
     ax.set(xlabel="Stated distance (km)", ylabel="Time after origin (s)")

@@ -147,7 +147,11 @@ def _single_records(rows: pd.DataFrame, usual: float) -> list[Doubt]:
     limit = np.maximum(limit, np.where(by_p_alone, 0, 2 * rows["s_error"]))
     # Close in, S comes too soon to be picked, and P is too sharp to be mistaken.
     with_s |= (rows["until_s"] < 2) & (rows["snr"] >= 50) & apart.isna()
-    chosen = (shift.abs() > limit) & (rows["snr"] >= 6) & (with_s | by_p_alone)
+    chosen = (
+        (np.minimum(shift.abs(), rows["residual"].abs()) > limit)
+        & (rows["snr"] >= 6)
+        & (with_s | by_p_alone)
+    )
     found = []
     for row in rows[chosen].itertuples():
         detail = f"In this record, P is {_late(row.residual)} against the other stations."
