@@ -61,20 +61,21 @@ def check_orientation(
         if off <= turned:
             break
         turned |= off
+    fine = table[table["error"] < _ROUGH]
     outcome = Outcome(
         "Directions of the horizontals",
         "three components of like gain, with clear P or Rayleigh waves from a known direction, or "
         "with neighbours that share its microseisms",
-        set(table.index),
+        set(fine.index),
         evidence=table,
     )
     for station in sorted(set(table.index) | upside_down):
         row = table.loc[station] if station in table.index else None
         outcome.doubts += _verdict(station, row, scores.get(station, np.nan))
-    if len(table):
+    if len(fine):
         outcome.limit = (
-            f"It sees turns over {table['limit'].min():.0f}° at the best station, and over "
-            f"{table['limit'].max():.0f}° at the worst."
+            f"It sees turns over {fine['limit'].min():.0f}° at the best station, and over "
+            f"{fine['limit'].max():.0f}° at the worst."
         )
     return outcome
 
@@ -174,6 +175,7 @@ def _verdict(station: str, row: pd.Series | None, score: float) -> list[Doubt]:
             doubt(REVERSED, "ZNE", 180, detail, f"{turn_both}, and reverse the vertical's dip.")
         ]
     detail = f"Waves seem to come from the opposite side ({angle:.0f} ± {error:.0f}°)."
+    detail += " The evidence is thin." if error >= _ROUGH else ""
     if score > UPRIGHT_ABOVE:
         detail += " The vertical agrees with its neighbours', so both horizontals are reversed."
         return [doubt(REVERSED, "NE", 180, detail + also, f"{turn_both}.")]
