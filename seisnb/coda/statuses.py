@@ -28,7 +28,8 @@ def status_text(
     of_records = [
         plainly_growing | (np.nansum(values["chi"], axis=-1) < 0),
         (remarks[NEGATIVE_Q].any(axis=-1) & np.isnan(values["q0"]))
-        | (np.nansum(values["chi_corrected"], axis=-1) < 0),
+        | (np.nansum(values["chi_corrected"], axis=-1) < 0)
+        | (values["qe"] < -2 * values["qe_error"]),
         remarks[NO_NOISE].any(axis=-1),
     ]
     measured = overall == Status.OK

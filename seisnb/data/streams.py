@@ -87,7 +87,8 @@ def to_obspy(waves: xr.DataArray) -> obspy.Stream:
         if coordinate.dims in ((), ("record",))
     }
     stream = _Stream()
-    for number, rows in enumerate(waves.values):
+    # A store's arrays spell out their byte order, and ObsPy's miniSEED writer then swaps them.
+    for number, rows in enumerate(waves.values.view(waves.dtype.newbyteorder("="))):
         record: dict[Any, Any] = {name: column[number] for name, column in columns.items()}
         record.setdefault("station", f"R{record.get('record', number)}")
         for component, row in zip(waves["component"].values.tolist(), rows, strict=True):

@@ -1,5 +1,6 @@
 """Earth flattening: the flat model whose travel times are those of a spherical one."""
 
+import warnings
 from typing import Any, overload
 
 import numpy as np
@@ -65,7 +66,9 @@ def flatten_earth(
     layer = np.append(np.repeat(np.arange(counts.size), counts), counts.size - 1)
     middle = (top + np.append(top[1:], top[-1])) / 2
     layers = {name: values[layer] for name, values in model.properties.items()}
-    return model.replace(top=top, **_scaled(layers, middle, density_exponent))
+    with warnings.catch_warnings():  # slicing a crustal half-space is no slip of units
+        warnings.filterwarnings("ignore", ".*far below any crust")
+        return model.replace(top=top, **_scaled(layers, middle, density_exponent))
 
 
 def _scaled(properties: Arrays, flat_z: np.ndarray, density_exponent: float) -> Arrays:

@@ -19,7 +19,7 @@ def usable_picks(
     picks: Any, events: pd.DataFrame, stations: pd.DataFrame, edits: Any
 ) -> pd.DataFrame:
     """The picks as amended by any edits, without those that are marked poor."""
-    picks = read_picks(picks, events=events, stations=stations)
+    picks = read_picks(picks, events=events, stations=stations).dropna(subset="time")
     if edits is not None:
         saved = existing_edits(edits)
         flags = saved.flags().query("name == 'quality' and value == 'poor'")

@@ -12,6 +12,7 @@ _BY_LETTER = {"N": 0.0, "E": 90.0}
 _FROM_PATH = {"R": 0.0, "T": 90.0}
 _PAIRS = ("NE", "12", "RT")  # of horizontals, in order of preference
 _SAME = 5.0  # degrees; SEED allows N and E this far from their letters
+_TURNED = 20.0  # degrees; sensors are seldom set up worse than this
 _SKEW = 10.0  # degrees off a right angle
 _SAME_PATH = 1.0
 
@@ -23,17 +24,19 @@ class Finding(IntEnum):
     OFF_LETTER = 1
     OTHER_CONVENTION = 2
     STALE_AZIMUTH = 3
-    OFF_PATH = 4
-    SKEWED = 5
-    TWO_STATEMENTS = 6
-    MAYBE_TURNED = 7
-    UNSURE_SIGN = 8
-    MISWIRED = 9
+    FAR_FROM_LETTER = 4
+    REVERSED_T = 5
+    OFF_PATH = 6
+    SKEWED = 7
+    TWO_STATEMENTS = 8
+    MAYBE_TURNED = 9
+    UNSURE_SIGN = 10
+    MISWIRED = 11
     # The rest are not used.
-    SPARE = 10
-    CONTRARY = 11
-    NO_PATH = 12
-    UNKNOWN = 13
+    SPARE = 12
+    CONTRARY = 13
+    NO_PATH = 14
+    UNKNOWN = 15
 
 
 class Channel(NamedTuple):
@@ -82,7 +85,9 @@ def resolve(channels: Sequence[Channel], trust: str | None) -> list[Direction]:
         stated = [_by_letter(channel, it) for channel, it in zip(own, stated, strict=True)]
     elif trust is None:
         stated = _check_dips(own, stated, inclination_is_dip)
-        stated = [_check_azimuth(channel, it) for channel, it in zip(own, stated, strict=True)]
+        pairs = list(zip(own, stated, strict=True))
+        on_path = any(c.letter == "R" and turn(it.azimuth, c.radial) <= _SAME for c, it in pairs)
+        stated = [_check_azimuth(channel, it, on_path) for channel, it in pairs]
     found = [_completed(channel, it) for channel, it in zip(own, stated, strict=True)]
     left = iter(found if trust else _check_partners(own, found))
     unused = Direction(nan, nan, Finding.SPARE)
@@ -150,7 +155,8 @@ def _at_right_angles(directions: Sequence[Direction]) -> bool:
     return all(abs(a @ b) < np.sin(np.radians(_SKEW)) for a, b in combinations(axes, 2))
 
 
-def _check_azimuth(channel: Channel, direction: Direction) -> Direction:
+def _check_azimuth(channel: Channel, direction: Direction, on_path: bool) -> Direction:
+    """``on_path`` is whether the sensor's R states the path's azimuth."""
     letter, azimuth = channel.letter, direction.azimuth
     if channel.exported or direction.finding >= Finding.MISWIRED:
         return direction
@@ -159,15 +165,19 @@ def _check_azimuth(channel: Channel, direction: Direction) -> Direction:
         along = channel.radial + offset
         if isnan(azimuth) or turn(azimuth, along) <= _SAME_PATH:
             return direction._replace(azimuth=along)
+        if on_path and turn(azimuth, along + 180) <= _SAME:  # as SAC's "rotate reversed" gives
+            return direction.found(Finding.REVERSED_T)
         # Writers leave the azimuth of N or E in place, or take the path's at its other end.
         if min(turn(azimuth, slip + offset) for slip in (0, channel.leaving)) <= _SAME_PATH:
             return direction.found(Finding.STALE_AZIMUTH, azimuth=along)
         finding = Finding.OFF_PATH if turn(azimuth, along) > _SAME else Finding.STALE_AZIMUTH
         return direction.found(finding, azimuth=along)
-    off = turn(azimuth, _BY_LETTER.get(letter, nan)) > _SAME
-    if channel.corrected and isnan(channel.header_dip) and (off or direction.dip > 45):
+    off = turn(azimuth, _BY_LETTER.get(letter, nan))
+    if channel.corrected and isnan(channel.header_dip) and (off > _SAME or direction.dip > 45):
         return direction.found(Finding.MAYBE_TURNED)
-    return direction.found(Finding.OFF_LETTER) if off and isnan(channel.azimuth) else direction
+    if off > _SAME and isnan(channel.azimuth):  # ObsPy's rotate leaves the old angles in a header
+        return direction.found(Finding.FAR_FROM_LETTER if off > _TURNED else Finding.OFF_LETTER)
+    return direction
 
 
 def _by_letter(channel: Channel, stated: Direction) -> Direction:

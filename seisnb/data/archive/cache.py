@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pooch
 
-_VERSION = 2
+_VERSION = 3
 
 
 def cache_folder() -> Path:

@@ -1,7 +1,8 @@
 """What the file formats have in common."""
 
 import math
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +18,7 @@ _SPELT_OUT = {
         "N": "NS N-S NORTH",
         "E": "EW E-W EAST",
         "R": "RAD RADIAL",
-        "T": "TAN TRANS TRANSV",
+        "T": "TAN TANGENT TANGENTI TRANS TRANSV TRANSVER",
     }.items()
     for spelling in spellings.split()
 }
@@ -105,6 +106,16 @@ def channel_name(network: str, station: str, location: str, code: str) -> str:
     code = _SPELT_OUT.get(code.strip().upper(), code)
     parts = (network, station, "" if not location.strip(" -_") else location, code)
     return ".".join(part.strip(" \0").replace(".", "_") for part in parts)
+
+
+def sensors_of(channels: Sequence[str]) -> tuple[np.ndarray, np.ndarray]:
+    """The sensors' names, and each channel's sensor. A bare letter joins its site's only one."""
+    names, coded = [name[:-1] for name in channels], defaultdict(set)
+    for name in names:
+        if not name.endswith("."):
+            coded[name.rpartition(".")[0] + "."].add(name)
+    sole = {site: own.pop() for site, own in coded.items() if len(own) == 1}
+    return np.unique([sole.get(name, name) for name in names], return_inverse=True)
 
 
 def station_name(channel: str) -> str:

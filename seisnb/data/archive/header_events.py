@@ -106,8 +106,8 @@ def _origin_is_own_start(
 def _reference_is_origin(index: Index, extents: np.ndarray, depth: float) -> bool:
     """Whether files without an origin time plainly count their time from it.
 
-    They must share a reference time that no first arrival contradicts. It must also be more than
-    the start of a cut, or a round time of day.
+    They must share a reference time that no first arrival contradicts. That is not enough, since
+    it may be the start of a cut or the time of a network's trigger.
     """
     own, spans = index.headers[index.extents["header"][extents]], index.extents[extents]
     zero = int(own["reference"][0])
@@ -120,9 +120,8 @@ def _reference_is_origin(index: Index, extents: np.ndarray, depth: float) -> boo
     before, after = zero - spans["start"], spans["end"] - zero
     if not (before > SECOND).all() or not (after > 0).all():
         return named and bool(fits.size)
-    shared = len(_stations(index, extents)) > 1 and zero % (60 * SECOND) != 0
     two_sided = (np.abs(before - after) < SECOND / spans["rate"]).all()  # as correlations are
-    return bool(named or fits.size or shared or two_sided)
+    return bool(named or fits.size or two_sided)
 
 
 def _arrivals_fit(headers: np.ndarray, depth: float) -> np.ndarray:

@@ -39,7 +39,10 @@ def read_epochs(path: Path, kind: Kind, wanted: Callable[[str], bool]) -> list[E
         content = text.encode("utf-8" if kind == Kind.RESP else encoding)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        inventory = obspy.read_inventory(io.BytesIO(content))
+        try:
+            inventory = obspy.read_inventory(io.BytesIO(content))
+        except TypeError:  # which names ObsPy's temporary copy
+            raise ValueError("it is cut short, or in a form that ObsPy does not know.") from None
     if kind != Kind.RESP:
         return list(inventory_epochs(inventory, path.name, wanted))
     epochs = list(inventory_epochs(inventory, path.name, wanted, placed=False))

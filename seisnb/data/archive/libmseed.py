@@ -14,6 +14,8 @@ def _records(content: bytes) -> Iterator[tuple[int, int, Extent | None]]:
     at = 0
     with suppress(MiniSEEDError):
         for record in MS3Record.from_buffer(content, validate_crc=False):
+            if record.encoding < 0:  # it has no blockette 1000, and only ObsPy will guess
+                return
             start, rate, count = record.starttime, record.samprate, record.samplecnt
             extent = None
             if count > 0 and rate > 0 and record.encoding:  # 0 is text

@@ -91,7 +91,8 @@ class Metadata:
             return f"{epochs[0].source} covers it {listed}. Add that epoch"
         others = {self.epochs[number].channel for number in self._at_station(channel)}
         if named := sorted(name for name in others if not name.endswith(".")):
-            return f"the metadata have only {', '.join(named[:6])}. Add its response"
+            listed = ", ".join(named[:6])
+            return f"of the archive's channels, the metadata have only {listed}. Add its response"
         return "the metadata do not list it. Add its response"
 
     def position(self, channel: str) -> tuple[np.ndarray, bool]:

@@ -5,6 +5,7 @@ import pandas as pd
 
 from seisnb.data.archive import selection
 from seisnb.data.archive.angles import Channel, Finding, resolve
+from seisnb.data.archive.extents import sensors_of
 from seisnb.data.archive.index import Index
 from seisnb.data.archive.metadata import Metadata
 from seisnb.data.archive.options import Options
@@ -27,6 +28,15 @@ _SAID = {
     Finding.STALE_AZIMUTH: (
         _OVERRULED,
         "Its stated azimuth is not the path's at the station, which was used.",
+    ),
+    Finding.FAR_FROM_LETTER: (
+        _UNSURE,
+        "Its header's azimuth, which was used, is far from its letter. It may date from before "
+        f"the file was rotated. {_CHOOSE}",
+    ),
+    Finding.REVERSED_T: (
+        _UNSURE,
+        f"Its stated azimuth, which was used, puts T anticlockwise from R. {_CHOOSE}",
     ),
     Finding.OFF_PATH: (
         _UNSURE,
@@ -81,7 +91,7 @@ def orient(
     mark = np.zeros(pieces.size, np.uint64)
     for column in facts:
         mark = pd.util.hash_array(mark ^ column.astype(np.float32).view(np.uint32))
-    names, sensor = np.unique([name[:-1] for name in index.channels], return_inverse=True)
+    names, sensor = sensors_of(index.channels)
     group, groups = pd.factorize(
         pieces["record"] * np.int64(names.size) + sensor[pieces["channel"]]
     )

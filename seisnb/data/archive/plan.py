@@ -35,10 +35,8 @@ _OF_EVENT = {
 }
 _EXPORTED = "The record had this doubt when it was exported."
 _IN_HEADER = {
-    doubts.NO_ORIGIN: "Its header's origin time is rounded to the minute, or was in doubt when it "
-    "was exported. Pass events.",
-    doubts.UNSURE_ORIENTATION: "It is from a borehole, where sensors turn, or was in doubt when it "
-    "was exported.",
+    doubts.NO_ORIGIN: "Its header's origin time is rounded to the minute. Pass events.",
+    doubts.UNSURE_ORIENTATION: "It is from a borehole, where sensors turn as they are lowered.",
 }
 
 
@@ -147,8 +145,8 @@ def make_plan(index: Index, options: Options) -> tuple[Plan, Remarks, pd.DataFra
 def _nothing(remarks: Remarks, what: str) -> ValueError:
     # Metadata that could not be read may be why nothing has a response.
     unread = (remark for remark in remarks.single if remark.cause == "unreadable")
-    first = next(unread, None) or next(iter(remarks), None)
-    example = f" {first.file}: {first.detail}" if first else ""
+    examples = dict.fromkeys(r for r in (next(unread, None), next(iter(remarks), None)) if r)
+    example = "".join(f" {remark.file}: {remark.detail}" for remark in examples)
     causes = summary(remarks.counts(), remarks.stations())
     return ValueError(printable(f"{remarks.index.files.root} {what}. {causes}{example}"))
 
@@ -259,7 +257,7 @@ def _remark_on_records(plan: Plan, metadata: Metadata, remarks: Remarks) -> None
     def remark(rows: np.ndarray, cause: str, detail: str) -> None:
         remarks.add(pieces["extent"][rows], pieces["event"][rows], KEPT, cause, detail)
 
-    sensors.remark_on_responses(pieces, index, metadata, remarks)
+    sensors.remark_on_responses(pieces, index, metadata, plan.options, remarks)
     orientation.remark_on_angles(pieces, remarks)
     codes = np.unique([name[-1] for name in index.channels], return_inverse=True)[1]
     present = np.bitwise_or.reduceat((1 << codes % 63)[pieces["channel"]], starts)
@@ -278,7 +276,9 @@ def _doubts(plan: Plan, of_events: dict[str, np.ndarray], remarks: Remarks) -> n
         bits &= ~(doubts.as_bits(doubts.NO_ORIGIN) | doubts.as_bits(doubts.UNSURE_DEPTH))
     for doubt in doubts.ALL if bits.any() else ():
         own = pieces[bits & doubts.as_bits(doubt) > 0]
-        remarks.add(own["extent"], own["event"], KEPT, doubt, _IN_HEADER.get(doubt, _EXPORTED))
+        exported = plan.index.headers["exported"][plan.index.extents["header"][own["extent"]]]
+        for rows, detail in ((exported, _EXPORTED), (~exported, _IN_HEADER.get(doubt, ""))):
+            remarks.add(own["extent"][rows], own["event"][rows], KEPT, doubt, detail)
     for doubt, events in of_events.items():
         rows = events[pieces["event"]]
         bits[rows] |= doubts.as_bits(doubt)

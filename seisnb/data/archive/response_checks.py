@@ -93,7 +93,7 @@ def finished(
     native, level, band = table.flat_band(float(rate or 100))
     instrument = code[1:2] * (len(code) == 3)
     sensor = band[-1] > 100 * band[0] and np.ptp(np.abs(table.gain)) > 0.01 * level
-    if (instrument == "N" and native != 2) or (instrument == "H" and native == 0 and sensor):
+    if (instrument == "N" and native != 2) or (instrument == "H" and native != 1 and sensor):
         detail = (
             f"Its code says that it is flat to {('velocity', 'acceleration')[instrument == 'N']}, "
             "and its response is not. Check the response's input units, and its zeros."

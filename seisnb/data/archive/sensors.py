@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from seisnb.data.archive.extents import UNKNOWN_UNITS, time_text
+from seisnb.data.archive.extents import UNKNOWN_UNITS, sensors_of, time_text
 from seisnb.data.archive.index import Index
 from seisnb.data.archive.metadata import CHANGES, CONFLICT, NO_EPOCH, Metadata
 from seisnb.data.archive.options import Options
@@ -109,7 +109,7 @@ def choose_sensors(pieces: np.ndarray, index: Index, remarks: Remarks) -> np.nda
     The best has the most components, then covers most of the time, is not an accelerometer, has
     the highest rate, and has the lowest location code.
     """
-    names, sensors = np.unique([name[:-1] for name in index.channels], return_inverse=True)
+    names, sensors = sensors_of(index.channels)
     sensor, record = sensors[pieces["channel"]], pieces["record"]
     any_one = np.zeros(record.max() + 1, int)
     any_one[record] = sensor
@@ -143,7 +143,7 @@ def choose_sensors(pieces: np.ndarray, index: Index, remarks: Remarks) -> np.nda
 
 
 def remark_on_responses(
-    pieces: np.ndarray, index: Index, metadata: Metadata, remarks: Remarks
+    pieces: np.ndarray, index: Index, metadata: Metadata, options: Options, remarks: Remarks
 ) -> None:
     epoch = np.where(pieces["described"], pieces["epoch"], -1)
     for number, known in enumerate(metadata.epochs):
@@ -151,12 +151,13 @@ def remark_on_responses(
             rows = pieces[epoch == number]
             for cause, detail in known.remarks:
                 remarks.add(rows["extent"], rows["event"], KEPT, cause, detail)
-    scale = index.headers["scale"][index.extents["header"][pieces["extent"]]]
+    applied = np.isfinite(index.headers["gain"]) & (options.input_units is None)
+    scale = np.where(applied, 1, index.headers["scale"])[index.extents["header"][pieces["extent"]]]
     unused = (scale != 1) & (pieces["response"] >= 0) & ~pieces["described"]
     for value in np.unique(scale[unused]).tolist():
         rows = pieces[unused & (scale == value)]
         detail = (
-            f"Its header has a scale factor of {value:g} (SAC's SCALE), which was not applied. If "
+            f"Its header has a factor of {value:g} (SCALE or calib), which was not applied. If "
             'the samples are in the given units as they stand, pass accept="unsure gain".'
         )
         remarks.add(rows["extent"], rows["event"], KEPT, "scale not applied", detail)

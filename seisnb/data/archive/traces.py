@@ -57,6 +57,7 @@ def _knet_header(stats: Any) -> Header:
         latitude=knet.stla,
         longitude=knet.stlo,
         elevation=knet.stel,
+        scale=stats.calib,
         gain=1 / stats.calib,
         doubts=unsure,
     )

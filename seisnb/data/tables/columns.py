@@ -41,6 +41,7 @@ class Column:
     limits: tuple[float, float] = (-math.inf, math.inf)
     may_be_metres: bool = False
     may_be_km: bool = False
+    or_else: str = ""  # the heading of a column that may stand in for a blank time
 
 
 @dataclass(frozen=True)

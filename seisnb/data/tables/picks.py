@@ -3,6 +3,7 @@
 import warnings
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import Any, Unpack
 
 import pandas as pd
@@ -23,7 +24,12 @@ _SPEC = TableSpec(
         Column("station", STATION_ALIASES, "text"),
         NETWORK,
         Column("phase", "phasehint phasename phasetype iphase pha ph", "text"),
-        time_column("picktime arrivaltime phasetime arrtime atime onsettime arrival onset pick"),
+        replace(
+            time_column(
+                "picktime arrivaltime phasetime arrtime atime onsettime arrival onset pick"
+            ),
+            or_else="travel_time",  # as a pick on a record with no clock has
+        ),
         Column(
             "uncertainty",
             "timeuncertainty timeerror deltim",

@@ -240,5 +240,14 @@ def _times(
         parts = [dict(zip(names, row, strict=True)) for row in rows]
         cells = _each(grid, column.name, parts, times.join_time_parts)
     order = times.infer_day_first(cells) if day_first is None else day_first
-    values = _each(grid, column.name, cells, lambda cell: times.parse_time(cell, order))
-    return np.array(values, dtype="int64").astype("datetime64[ns]")
+    timed: Sequence[str | None] = cells
+    if column.or_else and column.or_else in grid.headings:
+        others = table[grid.headings.index(column.or_else)]
+        timed = [
+            None if other and not cell else cell for cell, other in zip(cells, others, strict=True)
+        ]
+
+    def parse(cell: str | None) -> int:
+        return np.iinfo(np.int64).min if cell is None else times.parse_time(cell, order)  # NaT
+
+    return np.array(_each(grid, column.name, timed, parse), "int64").view("datetime64[ns]")

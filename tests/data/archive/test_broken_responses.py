@@ -130,9 +130,10 @@ def test_what_cannot_be_settled_travels_with_the_record(site, response, doubt):
     assert not archive.report().empty
 
 
-def test_poles_and_zeros_that_lack_the_zero_for_displacement(site):
+@pytest.mark.parametrize("zeros", [2, 4])
+def test_poles_and_zeros_with_a_zero_too_few_or_too_many(site, zeros):
     site.write(site.trace())
-    roots = "ZEROS 2\nPOLES 2\n-0.037 0.037\n-0.037 -0.037\nCONSTANT 2e10\n"
+    roots = f"ZEROS {zeros}\nPOLES 2\n-0.037 0.037\n-0.037 -0.037\nCONSTANT 2e10\n"
     (site.folder / "SAC_PZs_XX_AAA_HHZ").write_text(roots)
     assert sn.open_waveforms(site.folder, events=site.events)["doubts"].item() == "unsure response"
 

@@ -88,7 +88,7 @@ def test_the_motion_comes_back_or_the_cause_is_named(site, seed):
         options["stations"] = site.root / "metadata"
         site.inventory().write(str(options["stations"]), format=metadata)
     # Only these can leave a direction unknown or ambiguous.
-    unstated = not metadata and (form != "SAC" or habit != "right")
+    unstated = not metadata and (form != "SAC" or habit != "right" or axes.get("N", [0])[0] > 20)
     ambiguous = units and metadata and form != "SAC"
     miswritten = form == "SAC" and habit == "dip as inclination" and axes.get("Z") == (0, 90)
     if not metadata and form != "SAC" and "U" in axes:

@@ -29,7 +29,8 @@ def opened(site, **options):
 @pytest.mark.parametrize(
     ("files", "plain"),
     [
-        ([{"b": -20}, {"b": -22}], True),
+        ([{"b": -20}, {"b": -22}], False),
+        ([{"b": -49.9875}], True),
         ([{"b": -20, "a": 19}], True),
         ([{"b": -20, "kevnm": "20200301_120317"}], True),
         ([{"b": 5, "iztype": "io"}], True),
@@ -37,7 +38,6 @@ def opened(site, **options):
         ([{"b": 0}, {"b": 0}], False),
         ([{"b": 0}, {"b": -3}], False),
         ([{"b": -20, "a": 0}, {"b": -20, "a": 0.2}], False),
-        ([{"b": -20, "nzsec": 0}] * 2, False),
         ([{"b": -20}, {"b": -20, "nzsec": 25}], False),
         ([{"o": 0}, {"o": 0, "nzsec": 25}], False),
     ],
@@ -101,6 +101,15 @@ def test_knet_has_the_peak_acceleration_of_its_own_header():
     assert float(abs(waves.sel(component="E")).max()) == pytest.approx(knet.accmax / 100, rel=1e-3)
     assert waves["station_latitude"].item() == knet.stla
     assert waves["doubts"].item() == "no origin time"  # it is rounded to the minute
+    told = sn.open_waveforms(path, input_units="m/s**2", accept="no origin time")
+    assert told["doubts"].item() == "unsure gain"
+
+
+def test_a_store_exports_to_miniseed(site):
+    site.add("Z")
+    waves = sn.data.ingest(site.folder, site.root / "store", **site.arguments()).waveforms
+    sn.data.to_obspy(waves).write(site.root / "out.mseed")
+    assert np.array_equal(obspy.read(site.root / "out.mseed")[0].data, waves[0, 0])
 
 
 @pytest.mark.parametrize("output", ["velocity", "displacement", "counts"])

@@ -56,8 +56,9 @@ def test_conventions_that_the_letters_and_partners_settle(site, stated, causes):
         ({"Z": (0, 0), "R": (90, 90), "T": (0, 90)}, {"R": (90, 0), "T": (0, 0)}, "headers"),
         ({"Z": (0, 90), "N": (0, 0), "E": (90, 90)}, {"Z": (0, 0), "N": (0, -90)}, "headers"),
         ({"Z": (0, 0), "N": (40, 90), "E": (90, 90)}, {}, "letters"),
+        ({"Z": (0, 0), "N": (127, 90), "E": (37, 90)}, {}, "letters"),
     ],
-    ids=["sign of Z", "off the path", "reversed T", "miswired", "skewed"],
+    ids=["sign of Z", "off the path", "reversed T", "miswired", "skewed", "stale"],
 )
 def test_what_they_cannot_settle_is_a_doubt_until_the_user_chooses(site, stated, true, trust):
     write(site, stated, true)
@@ -68,6 +69,15 @@ def test_what_they_cannot_settle_is_a_doubt_until_the_user_chooses(site, stated,
     chosen = opened(site, orientation=trust).waveforms
     site.assert_clean(chosen)
     assert chosen["doubts"].item() == ""
+
+
+def test_horizontals_that_sac_has_rotated_and_left_without_names(site):
+    write(site, {"Z": (0, 0), "R": (90.087, 90), "T": (180.087, 90)})
+    for path in site.folder.glob("*HH[RT]*"):
+        trace = SACTrace.read(path)
+        trace.kcmpnm = None
+        trace.write(str(path))
+    site.assert_clean(opened(site).waveforms)
 
 
 def test_r_and_t_follow_the_path_that_they_were_rotated_for(site):

@@ -142,3 +142,8 @@ def test_a_fast_reader_gives_a_slice_of_a_long_sac_file(site):
     waves = site.open(window=(-20, 100)).waveforms
     site.assert_clean(waves, "Z")
     assert np.isfinite(waves).all()
+
+
+def test_miniseed_without_blockettes():
+    path = obspy.core.util.get_example_file("mseed_not_a_single_blkt_48byte_data_offset.mseed")
+    assert np.array_equal(sn.open_waveforms(path, output="counts")[0, 0], obspy.read(path)[0].data)

@@ -140,6 +140,7 @@ def test_exported_truth_values_and_zoned_times_come_back(tmp_path):
         ("%PDF-1.4", "a PDF"),
         (gzip.compress(PHASES.encode())[:40], "could not be unpacked"),
     ],
+    ids=lambda value: value if isinstance(value, str) else "file",
 )
 def test_another_kind_of_file_is_named(content, cause, tmp_path):
     with pytest.raises(ValueError, match=f"^file .*{cause}"):

@@ -216,3 +216,14 @@ def test_picks_take_the_spelling_of_the_other_tables(saved):
     with pytest.warns(UserWarning, match="no single row of the table of stations: B"):
         picks = sn.read_picks(path, events=events, stations=stations)
     assert picks[["event", "station"]].values.tolist() == [["00969", "OX.A"], ["00969", "B"]]
+
+
+def test_picks_without_a_clock_come_back_with_their_travel_times(tmp_path):
+    picks = pd.DataFrame({"event": "e", "station": ["A", "B"], "phase": "S"})
+    picks["time"] = pd.to_datetime(["2020-03-01 12:00:07.5", None]).as_unit("ns")
+    path = sn.data.write_picks(picks.assign(travel_time=[7.5, 9.25]), tmp_path / "picks.csv")
+    again = sn.read_picks(path)
+    assert again["time"].equals(picks["time"])
+    assert again["travel_time"].tolist() == [7.5, 9.25]
+    with pytest.raises(ValueError, match="line 3: time"):
+        sn.read_picks(sn.data.write_picks(picks, tmp_path / "blank.csv"))
