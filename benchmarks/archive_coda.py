@@ -5,6 +5,7 @@ the loop by one process a core. Imports and compilation are left out of both.
 """
 
 import os
+import sys
 import tempfile
 import time
 import warnings
@@ -17,7 +18,6 @@ from obspy.signal.filter import envelope
 from scipy.ndimage import uniform_filter1d
 
 import seisnb as sn
-from seisnb.data.archive import correction
 from seisnb.runtime.limits import usable_cores
 
 FOLDER = sn.catalog.folder("ne-italy-2019")
@@ -51,8 +51,16 @@ def with_obspy():
     return pd.DataFrame([row for part in parts for row in part], columns=names)
 
 
+def forget_cached_work():
+    for name, module in list(sys.modules.items()):
+        if name.startswith("seisnb.data.archive"):
+            for cached in vars(module).values():
+                if hasattr(cached, "cache_clear"):
+                    cached.cache_clear()
+
+
 def with_seisnb():
-    correction._inverse.cache_clear()
+    forget_cached_work()
     with tempfile.TemporaryDirectory() as os.environ["SEISNB_CACHE_DIR"]:
         metadata = {"stations": FOLDER / "stas_xml", "events": FOLDER / "OGS2019_events_all.txt"}
         waves = sn.open_waveforms(FOLDER / "mseeds", **metadata)

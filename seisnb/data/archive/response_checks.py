@@ -4,11 +4,13 @@ import copy
 import re
 import warnings
 from collections.abc import Callable
-from functools import partial
+from dataclasses import dataclass, field
+from functools import lru_cache, partial
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
+from obspy.core.inventory.response import ResponseListResponseStage
 
 from seisnb.data.archive.responses import NO_RESPONSE, Response, parse_units, table_frequencies
 from seisnb.data.archive.stages import (
@@ -23,6 +25,7 @@ from seisnb.data.archive.stages import (
 _DISAGREEMENT = 0.05
 _FLAT_TO = {"H": 1, "L": 1, "P": 1, "N": 2}  # the derivative, by a channel code's second letter
 _MOST_VOLTS = 1e5  # per m/s or m/s²; a larger gain can only be in counts
+_LABEL = re.compile("resource_id|name|description")
 _ONE_GAIN = ("sensitivity only", "Its response is one gain, which holds only in its flat band.")
 _OPPOSITE = (
     "sign disagrees",
@@ -153,10 +156,32 @@ def _evaluate(response: Any, stages: list[Any], frequency: np.ndarray) -> np.nda
     for number, stage in enumerate(response.response_stages, 1):
         stage.stage_sequence_number = number
         stage.input_units, stage.output_units = "COUNTS" if number > 1 else "M/S", "COUNTS"
+    normalised_at = getattr(response.instrument_sensitivity, "frequency", None)
+    key = repr((normalised_at, [_numbers(stage) for stage in response.response_stages]))
+    return _evalresp(_Keyed(key, frequency.tobytes(), response))
+
+
+@dataclass(frozen=True)
+class _Keyed:
+    stages: str
+    frequency: bytes
+    response: Any = field(compare=False)
+
+
+def _numbers(stage: Any) -> list[Any]:
+    """All that a stage's response depends on."""
+    values = [(name, value) for name, value in vars(stage).items() if not _LABEL.search(name)]
+    if isinstance(stage, ResponseListResponseStage):
+        return [values, [vars(element) for element in stage.response_list_elements]]
+    return [hash(np.array(v, complex).tobytes()) if isinstance(v, list) else v for _, v in values]
+
+
+@lru_cache(maxsize=64)  # a sensor's channels, and a network's sensors, are often alike
+def _evalresp(keyed: _Keyed) -> np.ndarray:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        return response.get_evalresp_response_for_frequencies(
-            frequency, output="VEL", hide_sensitivity_mismatch_warning=True
+        return keyed.response.get_evalresp_response_for_frequencies(
+            np.frombuffer(keyed.frequency).copy(), "VEL", hide_sensitivity_mismatch_warning=True
         )
 
 

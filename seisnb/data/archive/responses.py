@@ -54,6 +54,8 @@ class Response:
         if self.is_flat:
             return np.full(frequency.shape, self.gain[0])
         within = frequency.clip(self.frequency[0], self.frequency[-1])
+        if frequency.size == 1:  # a line will do, and costs a hundredth as much
+            return np.interp(within, self.frequency, self.gain)
         return CubicSpline(self.frequency, self.gain)(within)
 
     def in_volts(self) -> "Response":
