@@ -7,7 +7,7 @@ import numpy as np
 from scipy import linalg, optimize
 
 import seisnb as sn
-from seisnb.runtime.blas import serial_blas
+from seisnb._core.blas import serial_blas
 from seisnb.rupture.problem import Problem, Settings
 
 ROCK = sn.earth.LayeredModel(top=[0], vp=5.57, vs=3.36, density=2.65)

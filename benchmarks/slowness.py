@@ -11,8 +11,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from widgets import STOPWATCH, measure
 
 import seisnb as sn
-from seisnb.runtime.blas import serial_blas
-from seisnb_widgets.testing import find_chromium, running_lab
+from scripts.browser import find_chromium, running_lab
+from seisnb._core.blas import serial_blas
 
 INTERVAL, SPACING = 0.08, 0.24
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from seisnb_widgets.testing import Notebook, find_chromium, running_lab
+from scripts.browser import Notebook, find_chromium, running_lab
 
 MOVES = 40
 
@@ -23,7 +23,7 @@ CodaFitter(sn.catalog.open_waveforms("grsn"), component="3C", record=10)
 # Noise is the worst case: every column of every trace is drawn at nearly its full height.
 PICKER = """
 import numpy as np
-from seisnb.data.waveforms import make_waveforms
+from seisnb._core.waveforms import make_waveforms
 from seisnb_widgets import Picker
 
 values = np.random.default_rng(0).standard_normal((500, 3, 20_000), dtype=np.float32)

@@ -9,8 +9,8 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
+from scripts.browser import Notebook, find_chromium, running_lab
 from seisnb.chapters import runner
-from seisnb_widgets.testing import Notebook, find_chromium, running_lab
 
 _PATIENCE = 900_000  # ms for a chapter
 _RUN_ALL = """() => {

@@ -26,7 +26,7 @@ def _add_lab(commands: Any) -> None:
 
 
 def _lab(arguments: argparse.Namespace) -> int:
-    from seisnb.chapters.runner import copy_chapters, kernel_environment
+    from seisnb.chapters.internal import copy_chapters, kernel_environment
 
     folder = arguments.folder.expanduser().resolve()
     copied = copy_chapters(folder)
@@ -53,7 +53,7 @@ def _add_run(commands: Any) -> None:
 
 
 def _run(arguments: argparse.Namespace) -> int:
-    from seisnb.chapters import runner
+    from seisnb.chapters.internal import runner
 
     names = [n for c in arguments.chapters for n in (runner.available() if c == "all" else [c])]
     notebooks = dict.fromkeys(map(runner.locate, names))  # a misspelt name stops us at once
@@ -112,7 +112,7 @@ def _add_archive_options(parser: argparse.ArgumentParser) -> None:
 
 def _archive_arguments(arguments: argparse.Namespace) -> tuple[Any, Any]:
     """The source, and the options, that `Archive` takes."""
-    from seisnb.data.archive.options import ArchiveOptions
+    from seisnb.data.internal import ArchiveOptions
 
     options = {k: v for k, v in vars(arguments).items() if k in ArchiveOptions.__annotations__}
     return arguments.archive if len(arguments.archive) > 1 else arguments.archive[0], options
@@ -127,7 +127,7 @@ def _plain_warnings() -> Iterator[None]:
 
 def _ingest(arguments: argparse.Namespace) -> int:
     from seisnb import data
-    from seisnb.data.tables.export import csv_bytes
+    from seisnb.data.internal import csv_bytes
 
     source, options = _archive_arguments(arguments)
     with _plain_warnings():
@@ -155,7 +155,7 @@ def _add_check(commands: Any) -> None:
 
 
 def _check(arguments: argparse.Namespace) -> int:
-    from seisnb.chapters.vetting import summarize_doubts
+    from seisnb.chapters.internal import summarize_doubts
     from seisnb.data import Archive
 
     source, options = _archive_arguments(arguments)
@@ -185,7 +185,8 @@ def _list_data(arguments: argparse.Namespace) -> int:
 
 
 def _fetch_data(arguments: argparse.Namespace) -> int:
-    from seisnb.catalog import entries, fetch
+    from seisnb.catalog import fetch
+    from seisnb.catalog.internal import entries
 
     names = entries.names() if "all" in arguments.names else arguments.names
     for entry in list(map(entries.entry, names)):  # a misspelt name stops us before any work

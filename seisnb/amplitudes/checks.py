@@ -10,13 +10,13 @@ import pandas as pd
 import xarray as xr
 from scipy import stats
 
+from seisnb._core.progress import progress_bar
+from seisnb._core.ranges import DISTANCE
 from seisnb.amplitudes.conventional import fit_multistep_model
 from seisnb.amplitudes.endpoints import source_and_site_spectra
 from seisnb.amplitudes.path import ln_spreading
 from seisnb.amplitudes.standard import DroppedTermWarning, fit_standard_model
 from seisnb.amplitudes.table import Table, checked_table, residual_table
-from seisnb.runtime.progress import progress_bar
-from seisnb.runtime.ranges import DISTANCE
 
 
 def residual_checks(fit: xr.Dataset, *, ranges: Sequence[float] = (100.0,)) -> pd.DataFrame:

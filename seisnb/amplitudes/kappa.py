@@ -5,11 +5,12 @@ import os
 import numpy as np
 import pandas as pd
 
+from seisnb._core.ranges import INVERSE_QUALITY
 from seisnb.amplitudes.ranges import checked_velocity, plausible_table
 from seisnb.amplitudes.table import Table
-from seisnb.data.edits import Edits, existing_edits
-from seisnb.runtime.ranges import INVERSE_QUALITY
-from seisnb.signal.ranges import FREQUENCY
+from seisnb.data import Edits
+from seisnb.data.internal import existing_edits
+from seisnb.signal.internal import FREQUENCY
 
 _FEWEST_FREQUENCIES = 3
 _LEAST_COVERAGE = 0.5  # of the band

@@ -7,8 +7,8 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from seisnb.runtime.ranges import DISTANCE
-from seisnb.signal.ranges import FREQUENCY
+from seisnb._core.ranges import DISTANCE
+from seisnb.signal.internal import FREQUENCY
 
 SPREADING = ("nu_near", "nu_far", "r")
 

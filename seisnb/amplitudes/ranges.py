@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from seisnb._core.ranges import DISTANCE, INVERSE_QUALITY, Range, in_units
 from seisnb.amplitudes.table import Table, check_velocity, checked_table
-from seisnb.runtime.ranges import DISTANCE, INVERSE_QUALITY, Range, in_units
-from seisnb.signal.ranges import FREQUENCY, IN_MILLISECONDS, WAVE_SPEED, WRONG_SIGN
+from seisnb.signal.internal import FREQUENCY, IN_MILLISECONDS, WAVE_SPEED, WRONG_SIGN
 
 STRESS_DROP = Range(1e-6, 999, "MPa", (in_units("Pa", 1e-6),))
 KAPPA = Range(-1, 1, "s", (IN_MILLISECONDS,))

@@ -5,10 +5,10 @@ from collections.abc import Callable
 import numpy as np
 import xarray as xr
 
+from seisnb._core.blas import serial_blas
+from seisnb._core.progress import progress_bar
 from seisnb.amplitudes.path import axis, ln_spreading, path_effect
 from seisnb.amplitudes.problem import Problem
-from seisnb.runtime.blas import serial_blas
-from seisnb.runtime.progress import progress_bar
 
 _BLOCK = 4_000_000  # values held at once
 

@@ -5,11 +5,10 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from scipy import signal
 
+from seisnb._core.doubts import first_doubt
+from seisnb._core.records import sample_interval
 from seisnb.amplitudes.path import axis
-from seisnb.data.doubts import first_doubt
-from seisnb.signal.blocks import sample_interval
-from seisnb.signal.ranges import FRACTION, SHORT_TIME
-from seisnb.signal.statuses import CALIBRATION, warn_left_out
+from seisnb.signal.internal import CALIBRATION, FRACTION, SHORT_TIME, warn_left_out
 
 _SAMPLES_PER_PERIOD, _MOST_UPSAMPLING = 20, 10
 

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from seisnb._core.ranges import MAGNITUDE
 from seisnb.amplitudes.ranges import STRESS_DROP
-from seisnb.runtime.ranges import MAGNITUDE
 
 
 def moment(magnitude: ArrayLike) -> Any:

@@ -9,18 +9,26 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from seisnb._core.doubts import LAPSE_TIME, first_doubt
+from seisnb._core.records import record_column, sample_interval, with_all_dims
 from seisnb.amplitudes.source import corner_frequency
-from seisnb.data.doubts import LAPSE_TIME, first_doubt
-from seisnb.data.edits import Edits, existing_edits
-from seisnb.data.edits_records import record_keys
+from seisnb.data import Edits
+from seisnb.data.internal import existing_edits, record_keys
 from seisnb.signal import measure_spectra, phase_windows, rotate_to_radial, travel_times
-from seisnb.signal.arrivals import earliest, slant_distance
-from seisnb.signal.blocks import record_column, sample_interval, with_all_dims
-from seisnb.signal.cuts import first_sample_time
-from seisnb.signal.envelopes import Selection, component_choices
-from seisnb.signal.phases import TAPER
-from seisnb.signal.ranges import SHORT_TIME, SNR
-from seisnb.signal.statuses import CALIBRATION, PLACE, either, warn_left_out
+from seisnb.signal.internal import (
+    CALIBRATION,
+    PLACE,
+    SHORT_TIME,
+    SNR,
+    TAPER,
+    Selection,
+    component_choices,
+    earliest,
+    either,
+    first_sample_time,
+    slant_distance,
+    warn_left_out,
+)
 
 _DERIVATIVES = {"m": 2, "m/s": 1, "m/s**2": 0, "m/s^2": 0, "m/s²": 0}  # that make acceleration
 _USABLE_SHARE = 0.4  # of the sampling rate; anti-alias filters act above it

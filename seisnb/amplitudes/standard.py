@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from seisnb._core.ranges import DISTANCE
 from seisnb.amplitudes.constraints import DEFAULT_CONSTRAINTS
 from seisnb.amplitudes.path import SPREADING, checked_hinges
 from seisnb.amplitudes.problem import Problem, Settings
 from seisnb.amplitudes.ranges import check_fixed, checked_velocity, plausible_table
 from seisnb.amplitudes.table import Table, observations
-from seisnb.runtime.ranges import DISTANCE
-from seisnb.signal.ranges import FREQUENCY
+from seisnb.signal.internal import FREQUENCY
 
 _FEWEST_FOR_A_MEDIAN = 3
 _MOST_SHAPINGS, _SETTLED = 20, 1e-3

@@ -9,12 +9,12 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from scipy import fft
 
+from seisnb._core.progress import progress_bar
+from seisnb._core.ranges import DENSITY, DISTANCE, IN_METRES, QUALITY, SOURCE_DEPTH, Range
 from seisnb.amplitudes.path import axis, trilinear
 from seisnb.amplitudes.ranges import EXPONENT, KAPPA
 from seisnb.amplitudes.source import corner_frequency, moment
-from seisnb.runtime.progress import progress_bar
-from seisnb.runtime.ranges import DENSITY, DISTANCE, IN_METRES, QUALITY, SOURCE_DEPTH, Range
-from seisnb.signal.ranges import FRACTION, IN_MILLISECONDS, IN_PERCENT, SAMPLING_RATE, WAVE_SPEED
+from seisnb.signal.internal import FRACTION, IN_MILLISECONDS, IN_PERCENT, SAMPLING_RATE, WAVE_SPEED
 
 _RADIATION = 0.55 * 2 / np.sqrt(2)  # mean S radiation, the free surface, and one of two horizontals
 _RUPTURE_SPEED = 0.8  # of the S speed

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from seisnb._core.ranges import Range
 from seisnb.amplitudes.constraints import trend_rows
 from seisnb.amplitudes.path import SPREADING, spreading_basis
-from seisnb.runtime.ranges import Range
-from seisnb.signal.ranges import IN_PERCENT
+from seisnb.signal.internal import IN_PERCENT
 
 _COMPONENTS = ("T", "R", "Z", "H2C", "3C")
 _PRINTED = {

@@ -7,10 +7,15 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from seisnb.data.tables import LENGTH_KM, Column, TableSpec, read_table
-from seisnb.data.tables.events import EVENT_ALIASES
-from seisnb.data.tables.stations import STATION_ALIASES
-from seisnb.runtime.ranges import DISTANCE
+from seisnb._core.ranges import DISTANCE
+from seisnb.data.internal import (
+    EVENT_ALIASES,
+    LENGTH_KM,
+    STATION_ALIASES,
+    Column,
+    TableSpec,
+    read_table,
+)
 
 Table: TypeAlias = pd.DataFrame | str | os.PathLike[str]
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from seisnb.runtime.bundled import bundled_folder
+from seisnb._core.bundled import bundled_folder
 
 
 class File(NamedTuple):

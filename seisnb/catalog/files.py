@@ -10,11 +10,9 @@ from pathlib import Path
 import pandas as pd
 import pooch
 
+from seisnb._core.progress import progress_bar
 from seisnb.catalog.entries import Entry, File, entry, names
-from seisnb.data.archive.cache import cache_folder
-from seisnb.data.download import web
-from seisnb.data.tables.export import replace_file
-from seisnb.runtime.progress import progress_bar
+from seisnb.data.internal import cache_folder, replace_file, web
 
 _CONNECTIONS = 4
 _MOST_UNAVAILABLE = 5  # files, after which the server is taken to be down

@@ -10,7 +10,7 @@ import xarray as xr
 from seisnb import data
 from seisnb.catalog.entries import entry, names
 from seisnb.catalog.files import folder
-from seisnb.data.archive.options import ArchiveOptions
+from seisnb.data.internal import ArchiveOptions
 
 
 def open_waveforms(name: str, **options: Unpack[ArchiveOptions]) -> xr.DataArray:

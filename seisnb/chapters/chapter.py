@@ -35,7 +35,7 @@ class Chapter:
     """
 
     def __init__(self, name: str, *, size: str | None = None) -> None:
-        from seisnb.plot.style import use_style
+        from seisnb.plot import use_style
 
         self.name = name
         self.size = check_size(size or os.environ.get(SIZE_VARIABLE) or "demo")

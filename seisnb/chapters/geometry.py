@@ -8,12 +8,9 @@ import pandas as pd
 import xarray as xr
 from pyproj import Geod
 
-from seisnb.data.doubts import LAPSE_TIME, first_doubt
-from seisnb.signal.arrivals import slant_distance
-from seisnb.signal.blocks import Columns, map_records, sample_interval
-from seisnb.signal.cuts import first_sample_time
-from seisnb.signal.noise import earliest_arrival
-from seisnb.signal.onsets import causal_band
+from seisnb._core.doubts import LAPSE_TIME, first_doubt
+from seisnb._core.records import Columns, map_records, sample_interval
+from seisnb.signal.internal import causal_band, earliest_arrival, first_sample_time, slant_distance
 
 _CORNER = 1.0  # Hz, above the microseism
 _BLOCK = 2.0  # s, over which the level is taken

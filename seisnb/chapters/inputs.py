@@ -8,10 +8,7 @@ from typing import Any
 import pandas as pd
 
 from seisnb.data import read_events, read_stations
-from seisnb.data.archive.formats import RESPONSE_KINDS, metadata_kind
-from seisnb.data.archive.listing import expand
-from seisnb.data.archive.options import ArchiveOptions
-from seisnb.data.tables.reader import TableOptions
+from seisnb.data.internal import RESPONSE_KINDS, ArchiveOptions, TableOptions, expand, metadata_kind
 
 _TABLES = ("stations", "events", "picks")
 _HEAD = 8192  # bytes that tell a file's kind

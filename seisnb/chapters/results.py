@@ -9,7 +9,7 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from seisnb.data.tables.export import replace_file
+from seisnb.data.internal import replace_file
 
 _MANIFEST = ".seisnb-results.json"
 _VERSION = 1

@@ -10,11 +10,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import seisnb
+from seisnb._core.bundled import bundled_folder
+from seisnb._core.progress import STATUS_VARIABLE
 from seisnb.chapters.chapter import SIZE_VARIABLE, STEPS_VARIABLE, WORK_VARIABLE, check_size
 from seisnb.chapters.claims import MIME_TYPE
 from seisnb.chapters.watch import Watch
-from seisnb.runtime.bundled import bundled_folder
-from seisnb.runtime.progress import STATUS_VARIABLE
 
 
 class ChapterError(RuntimeError):

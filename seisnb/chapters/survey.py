@@ -9,11 +9,11 @@ import pandas as pd
 import xarray as xr
 
 from seisnb import catalog, data
+from seisnb._core.doubts import doubts_of
 from seisnb.chapters.geometry import find_misplaced
 from seisnb.chapters.inputs import Inputs
 from seisnb.chapters.vetting import faults_among, summarize_doubts
-from seisnb.checking.positions import WRONG_POSITION
-from seisnb.data.doubts import doubts_of
+from seisnb.checking.internal import WRONG_POSITION
 
 _COLUMNS = ["cause", "station", "event", "detail"]
 

@@ -2,9 +2,7 @@
 
 import pandas as pd
 
-from seisnb.checking.findings import DATA
-from seisnb.checking.gains import WRONG_RESPONSE
-from seisnb.checking.orientation import REVERSED, SWAPPED, TURNED
+from seisnb.checking.internal import DATA, REVERSED, SWAPPED, TURNED, WRONG_RESPONSE
 
 _MOST_DETAILS = 6  # of a cause that names no station
 _MICROSEISM, _LOWEST_USED = 0.2, 0.5  # Hz

@@ -6,11 +6,11 @@ from pathlib import Path
 import pandas as pd
 
 from seisnb.checking import reported
+from seisnb.checking.evidence.reading import chosen_rows, read_and_measure
+from seisnb.checking.faults.judging import judge
 from seisnb.checking.findings import UNTESTED, Doubt, as_table
-from seisnb.checking.judging import judge
-from seisnb.checking.reading import chosen_rows, read_and_measure
 from seisnb.data import Archive, write_table
-from seisnb.data.tables.export import replace_file
+from seisnb.data.internal import replace_file
 
 PAGE, TABLE = "index.html", "doubts.csv"
 
@@ -46,7 +46,7 @@ def check_archive(archive: Archive, out: str | os.PathLike[str] | None = None) -
         doubts += outcome.doubts + outcome.shortfall(stations)
     table = as_table(doubts)
     if folder:
-        from seisnb.checking.page import render  # Matplotlib and Cartopy are slow to import
+        from seisnb.checking.display.page import render  # Matplotlib and Cartopy are slow to import
 
         page = render(table, waves, report, data, outcomes)
         write_table(table, folder / TABLE)

@@ -7,11 +7,11 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
+from seisnb._core import doubts as carried
+from seisnb._core.words import counted
 from seisnb.checking.findings import FILES, ROUTINE, Doubt
-from seisnb.data import doubts as carried
-from seisnb.data.archive import report as remarks
-from seisnb.data.archive.extents import station_name
-from seisnb.runtime.words import counted
+from seisnb.data.internal import report as remarks
+from seisnb.data.internal import station_name
 
 _NEW_COPY = "Fetch these files again. What is left of them is used."
 _RESPONSE = "Pass the right response with responses=, or output='counts' to go without."

@@ -6,7 +6,7 @@ import pyproj
 from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
-from seisnb.signal.arrivals import MAD_TO_SIGMA
+from seisnb.signal.internal import MAD_TO_SIGMA
 
 _PASSES = 12
 

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
+from seisnb._core.ranges import QUALITY, Range
 from seisnb.coda.ranges import DECAY_RATE, EFFECTIVE_INVERSE_Q, ETA, LAPSE, SPREADING
 from seisnb.coda.regression import fit_line
-from seisnb.runtime.ranges import QUALITY, Range
-from seisnb.signal.ranges import FREQUENCY
+from seisnb.signal.internal import FREQUENCY
 
 _POINTS_ACROSS_BAND = 300
 

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from seisnb.coda.regression import fit_line
-from seisnb.signal.ranges import WAVE_SPEED
+from seisnb.signal.internal import WAVE_SPEED
 
 
 def remove_noise_trend(decay: xr.Dataset) -> xr.DataArray:

@@ -10,19 +10,16 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from seisnb._core.doubts import LAPSE_TIME, UNSURE_DEPTH, UNSURE_POSITION
+from seisnb._core.records import map_records, record_column, sample_interval
 from seisnb.coda.ranges import SPREADING
 from seisnb.coda.regression import fit_line
 from seisnb.coda.slopes import SlopeFitter
 from seisnb.coda.statuses import status_text
 from seisnb.coda.windows import Window, apply_edits, window_times
-from seisnb.data.doubts import LAPSE_TIME, UNSURE_DEPTH, UNSURE_POSITION
-from seisnb.data.edits import Edits, existing_edits
-from seisnb.data.edits_records import flags_of, without_poor_mark
-from seisnb.signal.blocks import map_records, record_column, sample_interval
-from seisnb.signal.envelopes import Selection
-from seisnb.signal.filterbank import Bands
-from seisnb.signal.noise import earliest_arrival
-from seisnb.signal.ranges import check_below_nyquist
+from seisnb.data import Edits
+from seisnb.data.internal import existing_edits, flags_of, without_poor_mark
+from seisnb.signal.internal import Bands, Selection, check_below_nyquist, earliest_arrival
 
 DEFAULT_FREQUENCIES = (0.75, 1.5, 3.0, 6.0)
 _RATES = ("chi", "chi_error", "chi_corrected", "gamma", "gamma_error", "gamma_corrected")

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from seisnb._core.doubts import LAPSE_TIME, first_doubt
+from seisnb._core.ranges import SOURCE_DEPTH
 from seisnb.coda.ranges import LAPSE
-from seisnb.data.doubts import LAPSE_TIME, first_doubt
-from seisnb.earth.flattening import EARTH_RADIUS
-from seisnb.runtime.ranges import SOURCE_DEPTH
-from seisnb.signal.statuses import PLACE, warn_left_out
+from seisnb.earth.internal import EARTH_RADIUS
+from seisnb.signal.internal import PLACE, warn_left_out
 
 PLACES = ("event_latitude", "event_longitude", "station_latitude", "station_longitude")
 WINDOW = ("window_start", "window_end")

@@ -9,8 +9,8 @@ import xarray as xr
 from scipy.ndimage import gaussian_filter1d
 
 from seisnb.coda.geometry import Geometry, near_longitude, places_of, unit_vectors
-from seisnb.earth.flattening import EARTH_RADIUS
-from seisnb.signal.ranges import WAVE_SPEED
+from seisnb.earth.internal import EARTH_RADIUS
+from seisnb.signal.internal import WAVE_SPEED
 
 KM_PER_DEGREE = np.radians(EARTH_RADIUS)
 MAP_DIMS = ("latitude", "longitude")

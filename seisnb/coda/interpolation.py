@@ -6,10 +6,10 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import Delaunay, KDTree, QhullError
 
+from seisnb._core.blas import serial_blas
 from seisnb.coda.geometry import Geometry, unit_vectors
 from seisnb.earth import to_local
-from seisnb.earth.flattening import EARTH_RADIUS
-from seisnb.runtime.blas import serial_blas
+from seisnb.earth.internal import EARTH_RADIUS
 
 INTERPOLATIONS = ("delaunay", "cone")
 _SAME_PLACE = 1e-5  # km

@@ -7,11 +7,11 @@ import numpy as np
 import xarray as xr
 from scipy import sparse
 
+from seisnb._core.jit import kernel
+from seisnb._core.limits import usable_memory
 from seisnb.coda.geometry import Geometry, Records, as_dataset, unit_vectors
 from seisnb.coda.grid import Grid, ellipse_boxes
-from seisnb.earth.flattening import EARTH_RADIUS
-from seisnb.runtime.jit import kernel
-from seisnb.runtime.limits import usable_memory
+from seisnb.earth.internal import EARTH_RADIUS
 
 KERNELS = ("rim", "interior")
 _RECORDS_PER_BLOCK = 256

@@ -12,8 +12,8 @@ from seisnb.coda.grid import KM_PER_DEGREE, Grid
 from seisnb.coda.interpolation import INTERPOLATIONS, interpolate
 from seisnb.coda.kernels import KERNELS, averaging_matrix
 from seisnb.coda.ranges import SMOOTHING
-from seisnb.inverse.sirt import solve_sirt
-from seisnb.signal.ranges import WAVE_SPEED
+from seisnb.inverse import solve_sirt
+from seisnb.signal.internal import WAVE_SPEED
 
 METHODS = (*KERNELS, *INTERPOLATIONS)
 DEFAULT_CELLS = {"rim": 2, "interior": 2, "delaunay": 0, "cone": 8}  # of smoothing

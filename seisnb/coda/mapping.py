@@ -10,7 +10,7 @@ from seisnb.coda.geometry import Geometry, Records, Values, as_dataset
 from seisnb.coda.grid import MAP_DIMS
 from seisnb.coda.interpolation import INTERPOLATIONS
 from seisnb.coda.mapper import Mapper
-from seisnb.earth.projection import check_position
+from seisnb.earth.internal import check_position
 
 _COLUMNS_PER_SOLVE = 32
 

@@ -7,14 +7,14 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from seisnb._core.ranges import Range
 from seisnb.coda.geometry import Geometry, Records, as_dataset
 from seisnb.coda.grid import MAP_DIMS, Grid
 from seisnb.coda.kernels import KERNELS, averaging_matrix
 from seisnb.coda.mapper import average_over
 from seisnb.coda.ranges import SPREADING
-from seisnb.data.tables.export import replace_file
-from seisnb.runtime.ranges import Range
-from seisnb.signal.ranges import FREQUENCY
+from seisnb.data.internal import replace_file
+from seisnb.signal.internal import FREQUENCY
 
 _FORMAT = {"format": "seisnb coda maps", "version": 1, "Conventions": "CF-1.8"}
 _DRIFT = Range(-0.1, 0.1, "1/s/km")

@@ -1,7 +1,7 @@
 """Plausible ranges of the quantities that describe a coda."""
 
-from seisnb.runtime.ranges import IN_METRES, Range, Slip
-from seisnb.signal.ranges import IN_MILLISECONDS, WRONG_SIGN
+from seisnb._core.ranges import IN_METRES, Range, Slip
+from seisnb.signal.internal import IN_MILLISECONDS, WRONG_SIGN
 
 _AS_Q = Slip("Q, where 1/Q is wanted", lambda q: 1 / q)
 

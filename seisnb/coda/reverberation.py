@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from seisnb._core.ranges import IN_METRES, Range
 from seisnb.coda.conversions import q_from_chi
 from seisnb.coda.ranges import LAPSE, SPREADING
-from seisnb.runtime.ranges import IN_METRES, Range
-from seisnb.signal.ranges import WAVE_SPEED
+from seisnb.signal.internal import WAVE_SPEED
 
 _PATH_LENGTH = Range(0, 1000, "km", (IN_METRES,))
 

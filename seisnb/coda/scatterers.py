@@ -5,14 +5,14 @@ from collections.abc import Callable
 import numpy as np
 import xarray as xr
 
+from seisnb._core.labels import matching_rows
+from seisnb._core.records import record_column, with_all_dims
 from seisnb.coda.geometry import Geometry, Values
 from seisnb.coda.kernels import shell_matrix
 from seisnb.coda.mapper import Mapper
 from seisnb.coda.regression import fit_line
-from seisnb.data.labels import matching_rows
-from seisnb.inverse.sirt import solve_sirt
+from seisnb.inverse import solve_sirt
 from seisnb.signal import band_envelopes
-from seisnb.signal.blocks import record_column, with_all_dims
 
 Spreading = Callable[[np.ndarray], np.ndarray]
 

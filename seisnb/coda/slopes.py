@@ -5,10 +5,9 @@ from enum import IntEnum
 
 import numpy as np
 
-from seisnb.runtime.jit import kernel
-from seisnb.signal.blocks import Columns
-from seisnb.signal.envelopes import summed_power
-from seisnb.signal.filterbank import Bands, FilterBank, filter_bank
+from seisnb._core.jit import kernel
+from seisnb._core.records import Columns
+from seisnb.signal.internal import Bands, FilterBank, filter_bank, summed_power
 
 _NOISE_DURATION = 20.0  # s
 _NOISE_CYCLES = 10  # of the bandwidth, where that is longer

@@ -13,10 +13,10 @@ import xarray as xr
 from pyproj import Geod
 from scipy import fft
 
+from seisnb._core.progress import progress_bar
+from seisnb._core.waveforms import make_waveforms
 from seisnb.coda.synthetic import spectral_slices
-from seisnb.data.waveforms import make_waveforms
 from seisnb.earth import to_geographic, to_local
-from seisnb.runtime.progress import progress_bar
 
 _ORIGIN = (32.0, 52.0)
 _STRIKE = np.exp(1j * np.radians(135))  # of the belt; a place is north + i east, in km

@@ -6,14 +6,14 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from seisnb._core.doubts import UNSURE_DEPTH
+from seisnb._core.labels import RecordValues, per_record
+from seisnb._core.ranges import DISTANCE, Range
+from seisnb._core.records import record_column, with_all_dims
 from seisnb.coda.ranges import LAPSE
-from seisnb.data.doubts import UNSURE_DEPTH
-from seisnb.data.edits import Edits
-from seisnb.data.edits_records import flags_of, has_doubt, windows_of
-from seisnb.data.labels import RecordValues, per_record
-from seisnb.runtime.ranges import DISTANCE, Range
-from seisnb.signal.blocks import record_column, with_all_dims
-from seisnb.signal.ranges import LONG_TIME, WAVE_SPEED
+from seisnb.data import Edits
+from seisnb.data.internal import flags_of, has_doubt, windows_of
+from seisnb.signal.internal import LONG_TIME, WAVE_SPEED
 
 Window = tuple[ArrayLike, ArrayLike]
 

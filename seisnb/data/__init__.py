@@ -2,9 +2,9 @@
 
 from seisnb.data.archive.report import ArchiveWarning
 from seisnb.data.download import fetch_waveforms
-from seisnb.data.edits import Edits
-from seisnb.data.ingestion import ingest
+from seisnb.data.edits.edits import Edits
 from seisnb.data.opening import Archive, open_waveforms
+from seisnb.data.stores.ingestion import ingest
 from seisnb.data.streams import from_obspy, to_obspy
 from seisnb.data.tables import read_events, read_picks, read_stations
 from seisnb.data.tables.export import write_picks, write_table

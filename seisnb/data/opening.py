@@ -12,18 +12,18 @@ import obspy
 import pandas as pd
 import xarray as xr
 
-from seisnb.data.archive.index import index_files, index_stream
-from seisnb.data.archive.lazy import block_size, lazy_records
-from seisnb.data.archive.listing import expand
+from seisnb._core.limits import usable_cores
+from seisnb._core.progress import progress_bar
+from seisnb._core.waveforms import make_waveforms
+from seisnb.data.archive.files.index import index_files, index_stream
+from seisnb.data.archive.files.listing import expand
 from seisnb.data.archive.options import UNITS, ArchiveOptions, Options
-from seisnb.data.archive.plan import Plan, make_plan
-from seisnb.data.archive.reader import RecordReader, read_block
+from seisnb.data.archive.planning.plan import Plan, make_plan
 from seisnb.data.archive.report import ArchiveWarning, Remark, Remarks, as_table, doubts
-from seisnb.data.store import Store, is_store
-from seisnb.data.store_opening import events_of, open_store
-from seisnb.data.waveforms import make_waveforms
-from seisnb.runtime.limits import usable_cores
-from seisnb.runtime.progress import progress_bar
+from seisnb.data.archive.samples.lazy import block_size, lazy_records
+from seisnb.data.archive.samples.reader import RecordReader, read_block
+from seisnb.data.stores.opening import events_of, open_store
+from seisnb.data.stores.store import Store, is_store
 
 
 def open_waveforms(source: Any, **options: Unpack[ArchiveOptions]) -> xr.DataArray:

@@ -7,14 +7,14 @@ import numpy as np
 import obspy
 import xarray as xr
 
-from seisnb.data import doubts
-from seisnb.data.archive import sac as sac_format
+from seisnb._core import doubts
+from seisnb._core.waveforms import DIMS
+from seisnb.data.archive.channels.responses import parse_units
 from seisnb.data.archive.extents import NO_TIME, SECOND, Header
+from seisnb.data.archive.files import sac as sac_format
 from seisnb.data.archive.options import UNITS, ArchiveOptions
 from seisnb.data.archive.report import ArchiveWarning
-from seisnb.data.archive.responses import parse_units
 from seisnb.data.opening import open_waveforms
-from seisnb.data.waveforms import DIMS
 
 _SAC_FIELDS = {
     "evla": "event_latitude",

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import fft
 
-from seisnb.signal.filters import bridge_gaps
+from seisnb.signal.internal import bridge_gaps
 
 STEP = 0.03  # between the logarithms of neighbouring filters' periods
 _OVERSHOOT = 1.5  # a sloping spectrum pulls a filter's output away from its centre

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from seisnb._core.blas import serial_blas
 from seisnb.dispersion.bank import Bank, filter_periods, spectrum_of
 from seisnb.dispersion.guides import Guides
 from seisnb.dispersion.matching import matched
 from seisnb.dispersion.noise import noise_level, noise_limit
 from seisnb.dispersion.ridge import track_ridge
-from seisnb.runtime.blas import serial_blas
 
 STATUS = "<U19"
 _FASTEST_P = 8.5  # km/s; noise is measured before it, and after the slowest surface wave

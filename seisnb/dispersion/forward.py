@@ -4,9 +4,9 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from seisnb._core.ranges import Range
 from seisnb.earth import LayeredModel
-from seisnb.earth.ranges import IN_MILLISECONDS, SPEED
-from seisnb.runtime.ranges import Range
+from seisnb.earth.internal import IN_MILLISECONDS, SPEED
 
 WAVES = ("rayleigh", "love")
 _PERIOD = Range(0, 3300, "s", (IN_MILLISECONDS,))  # the Earth's gravest mode

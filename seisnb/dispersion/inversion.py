@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from seisnb.data.doubts import POOR, first_doubt
+from seisnb._core.blas import serial_blas
+from seisnb._core.doubts import POOR, first_doubt
+from seisnb._core.progress import progress_bar
 from seisnb.dispersion.fitting import Observed, Problem
 from seisnb.dispersion.forward import check_periods, check_wave
 from seisnb.dispersion.parameters import CONTINENT, Parameters
 from seisnb.earth import LayeredModel
-from seisnb.earth.ranges import SPEED
-from seisnb.runtime.blas import serial_blas
-from seisnb.runtime.progress import progress_bar
+from seisnb.earth.internal import SPEED
 
 Curves = xr.Dataset | Sequence[xr.Dataset]
 

@@ -7,22 +7,15 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from seisnb.data import Edits
-from seisnb.data.doubts import (
+from seisnb._core.doubts import (
     LAPSE_TIME,
     NO_ORIGIN,
     UNSURE_ORIENTATION,
     UNSURE_POSITION,
     first_doubt,
 )
-from seisnb.data.edits import existing_edits
-from seisnb.data.edits_records import flags_of
-from seisnb.dispersion.curve import Curve, Settings, measure_trace, unmeasured
-from seisnb.dispersion.forward import check_periods, check_velocities, check_wave
-from seisnb.dispersion.guides import Guides
-from seisnb.earth.ranges import NOT_NEGATIVE
-from seisnb.runtime.ranges import DISTANCE
-from seisnb.signal.blocks import (
+from seisnb._core.ranges import DISTANCE
+from seisnb._core.records import (
     Columns,
     map_records,
     record_column,
@@ -30,7 +23,13 @@ from seisnb.signal.blocks import (
     sample_interval,
     with_all_dims,
 )
-from seisnb.signal.rotation import rotate_to_radial
+from seisnb.data import Edits
+from seisnb.data.internal import existing_edits, flags_of
+from seisnb.dispersion.curve import Curve, Settings, measure_trace, unmeasured
+from seisnb.dispersion.forward import check_periods, check_velocities, check_wave
+from seisnb.dispersion.guides import Guides
+from seisnb.earth.internal import NOT_NEGATIVE
+from seisnb.signal import rotate_to_radial
 
 DEFAULT_PERIODS = tuple(np.geomspace(5, 50, 25).round(1).tolist())
 _UNITS = {"group_velocity": "km/s", "error": "km/s", "radial_velocity": "km/s", "snr": "1"}

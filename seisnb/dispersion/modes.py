@@ -4,17 +4,17 @@ import numpy as np
 import xarray as xr
 from scipy import fft, ndimage, signal
 
-from seisnb.data.doubts import first_doubt
-from seisnb.data.labels import matching_rows
+from seisnb._core.doubts import first_doubt
+from seisnb._core.labels import matching_rows
+from seisnb._core.ranges import Range
+from seisnb._core.records import record_column, record_coords, sample_interval, with_all_dims
 from seisnb.dispersion.bank import filter_periods, spectrum_of
 from seisnb.dispersion.forward import check_periods, check_velocities
 from seisnb.dispersion.matching import matched
 from seisnb.dispersion.measure import TRAVEL_DOUBTS
-from seisnb.earth.ranges import IN_MILLISECONDS, SPEED
-from seisnb.runtime.ranges import Range
-from seisnb.signal.blocks import record_column, record_coords, sample_interval, with_all_dims
-from seisnb.signal.filters import bandpass
-from seisnb.signal.statuses import warn_left_out
+from seisnb.earth.internal import IN_MILLISECONDS, SPEED
+from seisnb.signal import bandpass
+from seisnb.signal.internal import warn_left_out
 
 
 def isolate_mode(waves: xr.DataArray, group_velocity: xr.DataArray) -> xr.DataArray:

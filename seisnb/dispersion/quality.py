@@ -5,8 +5,8 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from scipy.special import hankel2
 
-from seisnb.earth.ranges import SPEED
-from seisnb.signal.blocks import record_column, sample_interval, with_all_dims
+from seisnb._core.records import record_column, sample_interval, with_all_dims
+from seisnb.earth.internal import SPEED
 
 _STEPS = 400  # frequencies through which the phase is followed
 

@@ -4,11 +4,11 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from seisnb._core.ranges import DISTANCE
 from seisnb.dispersion.inversion import Curves, invert_blocks, layered_model, single_curves
 from seisnb.dispersion.parameters import CONTINENT, Parameters
 from seisnb.earth import LayeredModel
-from seisnb.earth.ranges import NOT_NEGATIVE
-from seisnb.runtime.ranges import DISTANCE
+from seisnb.earth.internal import NOT_NEGATIVE
 
 _SHORTEST_BLOCK = 0.1  # of its far end's distance
 

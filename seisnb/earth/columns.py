@@ -9,9 +9,9 @@ import dask.array as da
 import numpy as np
 import xarray as xr
 
+from seisnb._core.limits import usable_memory
 from seisnb.earth.averaging import Arrays
 from seisnb.earth.medium import UNITS, grid_dims, grid_spacing, make_medium
-from seisnb.runtime.limits import usable_memory
 
 # Takes a block's nodes along each axis and its input arrays, and returns its output arrays.
 BlockFunction = Callable[[Arrays, Arrays], Mapping[str, np.ndarray]]

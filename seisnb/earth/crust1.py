@@ -10,7 +10,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from pyproj import Geod
 
-from seisnb.data.tables.cells import read_text
+from seisnb.data.internal import read_text
 from seisnb.earth.averaging import Arrays
 from seisnb.earth.layered import LayeredModel
 from seisnb.earth.medium import grid_axis

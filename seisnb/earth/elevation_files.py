@@ -11,11 +11,19 @@ import xarray as xr
 from scipy.interpolate import griddata
 from scipy.spatial import QhullError
 
-from seisnb.data.tables import Column, TableSpec, read_table
-from seisnb.data.tables.columns import LENGTH_M, latitude_column, longitude_column, squeeze
-from seisnb.data.tables.files import read_bytes, zip_members
+from seisnb._core.limits import usable_memory
+from seisnb.data.internal import (
+    LENGTH_M,
+    Column,
+    TableSpec,
+    latitude_column,
+    longitude_column,
+    read_bytes,
+    read_table,
+    squeeze,
+    zip_members,
+)
 from seisnb.earth.projection import GEOGRAPHIC
-from seisnb.runtime.limits import usable_memory
 
 LOCAL = "local"
 VOIDS = (-9999, -32767, -32768)

@@ -8,12 +8,12 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
+from seisnb._core.ranges import IN_METRES, Range
 from seisnb.earth.averaging import Arrays, cell_bounds, from_additive, to_additive
 from seisnb.earth.columns import axes_of, change_columns, materials
 from seisnb.earth.layered import LayeredModel
 from seisnb.earth.medium import grid_axis, grid_spacing
 from seisnb.earth.ranges import DEPTH
-from seisnb.runtime.ranges import IN_METRES, Range
 
 EARTH_RADIUS = 6371.0  # km
 

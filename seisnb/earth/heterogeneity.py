@@ -4,12 +4,12 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from seisnb._core.ranges import Range
 from seisnb.earth.averaging import Arrays
 from seisnb.earth.columns import axes_of, change_columns, on_grid
 from seisnb.earth.patches import Span, make_patch
 from seisnb.earth.random_fields import unit_field, warn_if_uniform
 from seisnb.earth.ranges import PERCENT
-from seisnb.runtime.ranges import Range
 
 # Cutting a random field off at 3 rms lowers its rms by 0.25%, and stops one freak cell from
 # setting the time step of a whole run.

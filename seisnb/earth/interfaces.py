@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from seisnb._core.ranges import IN_METRES, Range
 from seisnb.earth.averaging import Arrays, average_layers, mix, share_above
 from seisnb.earth.columns import axes_of, change_columns, materials, on_grid
 from seisnb.earth.layered import LayeredModel
@@ -13,7 +14,6 @@ from seisnb.earth.medium import grid_spacing
 from seisnb.earth.patches import Span, make_patch
 from seisnb.earth.random_fields import random_field, warn_if_uniform
 from seisnb.earth.ranges import check_near
-from seisnb.runtime.ranges import IN_METRES, Range
 
 
 def move_interface(

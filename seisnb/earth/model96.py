@@ -5,8 +5,7 @@ import warnings
 
 import numpy as np
 
-from seisnb.data.tables.cells import is_comment
-from seisnb.data.tables.formats.entries import at_line, number
+from seisnb.data.internal import at_line, is_comment, number
 from seisnb.earth.layered import LayeredModel
 
 _SIGN = re.compile(r"(?im)^\W*MODEL\.\d+\W*$|^\W*(H|THICK).*\bFREFP\b")

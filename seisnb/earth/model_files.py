@@ -6,10 +6,17 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from seisnb.data.tables import LENGTH_KM, Column, TableSpec, read_table
-from seisnb.data.tables.cells import read_text
-from seisnb.data.tables.files import existing_file, first_bytes, is_workbook
-from seisnb.data.tables.reader import TableOptions
+from seisnb.data.internal import (
+    LENGTH_KM,
+    Column,
+    TableOptions,
+    TableSpec,
+    existing_file,
+    first_bytes,
+    is_workbook,
+    read_table,
+    read_text,
+)
 from seisnb.earth.layered import LayeredModel
 from seisnb.earth.model96 import is_model96, read_model96
 

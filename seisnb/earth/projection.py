@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pyproj import CRS, Transformer
 
+from seisnb._core.ranges import LONGITUDE
 from seisnb.earth.ranges import POSITION
-from seisnb.runtime.ranges import LONGITUDE
 
 GEOGRAPHIC = "EPSG:4326"
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from seisnb.runtime.ranges import IN_METRES, Range, Slip, in_units
+from seisnb._core.ranges import IN_METRES, Range, Slip, in_units
 
 IN_MILLISECONDS = in_units("ms", 1e-3)
 PERCENT = Slip("a percentage", lambda value: value / 100)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from seisnb._core.ranges import IN_METRES, SOURCE_DEPTH, Range, Slip
 from seisnb.earth.ranges import ANGLE, MOMENT, POSITION, warn_of_radians, warn_outside
 from seisnb.earth.wavelets import Wavelet
-from seisnb.runtime.ranges import IN_METRES, SOURCE_DEPTH, Range, Slip
 
 _Z = Range(-SOURCE_DEPTH.high, SOURCE_DEPTH.high, "km", (IN_METRES,))
 _DIP = Range(0, 90, "degrees")

@@ -7,11 +7,11 @@ from math import prod
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from seisnb._core.limits import usable_cores
 from seisnb.earth import Source
 from seisnb.fd.forcing import source_list
 from seisnb.fd.setting import Options, make_setting
 from seisnb.fd.sizing import run_bytes, size_of_traces
-from seisnb.runtime.limits import usable_cores
 
 # Cell updates per second on one recent core, without attenuation or topography.
 _NOMINAL_RATE = {2: 6e8, 3: 1.4e8}

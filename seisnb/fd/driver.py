@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from seisnb._core.limits import usable_cores
+from seisnb._core.progress import progress_bar
 from seisnb.fd.actors import ActorTeam
 from seisnb.fd.block import Halo, LostState
 from seisnb.fd.chunks import ThreadTeam, cut
 from seisnb.fd.frames import FrameAssembler, FrameSink
 from seisnb.fd.plan import Plan
-from seisnb.runtime.limits import usable_cores
-from seisnb.runtime.progress import progress_bar
 
 _LEG_UPDATES = 1e10  # numbers touched between reports of progress: about half a second
 _LEG_FRAME_BYTES = 2**26

@@ -11,12 +11,12 @@ from typing import Any
 
 import numpy as np
 
+from seisnb._core.limits import usable_cores, usable_memory
+from seisnb._core.progress import progress_bar
 from seisnb.fd.cluster import current_client
 from seisnb.fd.ensemble_store import assemble, member_path, prepare, read_record
 from seisnb.fd.ensemble_sweep import Member, Sweep, hash_of, make_sweep
 from seisnb.fd.ensemble_workers import run_alone, run_together
-from seisnb.runtime.limits import usable_cores, usable_memory
-from seisnb.runtime.progress import progress_bar
 
 _MEMORY_SHARE = 0.8  # of what is free
 

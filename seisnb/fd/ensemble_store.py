@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from seisnb._core.drafts import clear_drafts, drafting, flush, write_whole
 from seisnb.fd.ensemble_sweep import Member, Sweep
-from seisnb.runtime.drafts import clear_drafts, drafting, flush, write_whole
 
 FORMAT, VERSION = "seisnb ensemble", 1
 _MANIFEST = "ensemble.json"

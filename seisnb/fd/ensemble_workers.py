@@ -15,9 +15,9 @@ import numpy as np
 import psutil
 import xarray as xr
 
+from seisnb._core.limits import cores_limited_to, usable_cores
 from seisnb.fd.ensemble_store import write_member
 from seisnb.fd.ensemble_sweep import Member
-from seisnb.runtime.limits import cores_limited_to, usable_cores
 
 _POLL = 0.5  # s between refreshes of the progress bar
 

@@ -11,7 +11,8 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 import xarray as xr
 
-from seisnb.earth.receivers import check_duration, default_sampling_rate, time_axis
+from seisnb._core.ranges import IN_METRES, Range
+from seisnb.earth.internal import check_duration, default_sampling_rate, time_axis
 from seisnb.fd.grid import Points, Window
 from seisnb.fd.layout import Field, X, Y, Z
 from seisnb.fd.placing import ROUNDING, check_within
@@ -20,7 +21,6 @@ from seisnb.fd.regions import Region, increasing, positions
 from seisnb.fd.setting import Setting
 from seisnb.fd.simd import LANES
 from seisnb.fd.sweep import TAP_LEVELS
-from seisnb.runtime.ranges import IN_METRES, Range
 
 TIME_POINTS = 4  # steps that a frame is interpolated from
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from seisnb._core.jit import kernel
 from seisnb.fd.frames import TIME_POINTS, FramePart, Frames
 from seisnb.fd.grid import Window, overlap
 from seisnb.fd.layout import Field, X, Y, Z
@@ -12,7 +13,6 @@ from seisnb.fd.setting import Setting
 from seisnb.fd.simd import LANES
 from seisnb.fd.sweep import TAP_LEVELS, Copies
 from seisnb.fd.taps import Sampler
-from seisnb.runtime.jit import kernel
 
 _LEVEL_DIVISIONS = 1024  # rounding levels to these lets points share their weights
 

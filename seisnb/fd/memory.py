@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from seisnb._core.limits import usable_memory
 from seisnb.fd.absorbing import convolution_total
 from seisnb.fd.cluster import cluster_memory
 from seisnb.fd.grid import Grid
 from seisnb.fd.layout import Layout
-from seisnb.runtime.limits import usable_memory
 
 
 def state_bytes(grid: Grid, layout: Layout) -> int:

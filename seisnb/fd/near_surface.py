@@ -13,9 +13,9 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.optimize import brentq
 
+from seisnb._core.blas import serial_blas
 from seisnb.fd import closure
 from seisnb.fd.sweep import TAP_LEVELS
-from seisnb.runtime.blas import serial_blas
 
 REACH = 4.0  # cells; deeper points are interpolated as anywhere else
 

@@ -8,9 +8,9 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from seisnb.data.waveforms import make_waveforms
+from seisnb._core.waveforms import make_waveforms
 from seisnb.earth import Source
-from seisnb.earth.receivers import default_sampling_rate, time_axis
+from seisnb.earth.internal import default_sampling_rate, time_axis
 from seisnb.fd.forcing import locate_sources
 from seisnb.fd.placing import place
 from seisnb.fd.quantities import INTEGRATED, UNITS, Term, check_quantity, components

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from seisnb.earth.receivers import Receivers, check_duration, default_sampling_rate
-from seisnb.runtime.limits import usable_memory
-from seisnb.runtime.ranges import Range, in_units
+from seisnb._core.limits import usable_memory
+from seisnb._core.ranges import Range, in_units
+from seisnb.earth.internal import Receivers, check_duration, default_sampling_rate
 
 _IN_MILLISECONDS = in_units("milliseconds", 1e-3)
 _DURATION = Range(0, 1e5, "s", (_IN_MILLISECONDS,))

@@ -10,8 +10,7 @@ import numpy as np
 import xarray as xr
 
 from seisnb.earth import Source
-from seisnb.earth.layered import check_q_law
-from seisnb.earth.medium import grid_dims, grid_spacing
+from seisnb.earth.internal import check_q_law, grid_dims, grid_spacing
 from seisnb.fd.absorbing import DEFAULT_CELLS, FEWEST_CELLS, GUIDING_CONTRAST
 from seisnb.fd.attenuation import CONVENTIONAL_MECHANISMS, SCHEMES, Relaxation, fit_relaxation
 from seisnb.fd.grid import Grid, build_grid

@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from seisnb._core.limits import usable_cores
 from seisnb.earth import Source
-from seisnb.earth.receivers import default_sampling_rate
+from seisnb.earth.internal import default_sampling_rate
 from seisnb.fd.cluster import current_client
 from seisnb.fd.memory import state_bytes
 from seisnb.fd.quantities import INTEGRATED, check_quantity, components
@@ -18,7 +19,6 @@ from seisnb.fd.request import check_room, longest, receiver_count, record_rate
 from seisnb.fd.setting import Setting
 from seisnb.fd.survey import SLAB_CELLS
 from seisnb.fd.time_dispersion import TRACES_AT_ONCE, overrun
-from seisnb.runtime.limits import usable_cores
 
 # Bytes, as traced in runs: for each step while wavelets are prepared and records restored, for
 # each column of a point's stencil, and for each point of a region that follows topography.

@@ -3,11 +3,11 @@ reach something that is recorded."""
 
 import numpy as np
 
+from seisnb._core.jit import kernel
 from seisnb.fd.grid import Window
 from seisnb.fd.layout import X, Y
 from seisnb.fd.setting import Setting
 from seisnb.fd.taps import Taps
-from seisnb.runtime.jit import kernel
 
 # On a grid, the shortest waves outrun the true ones a little, and fronts have a short tail ahead.
 _HASTE, _MARGIN_CELLS = 1.04, 16

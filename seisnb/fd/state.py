@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from seisnb._core.jit import kernel
 from seisnb.fd import layout as rows
 from seisnb.fd.absorbing import absorbing_blocks, convolution_sizes, edge_table, in_layer
 from seisnb.fd.grid import Window
@@ -14,7 +15,6 @@ from seisnb.fd.materials import Patch, fill_materials
 from seisnb.fd.setting import Setting
 from seisnb.fd.simd import LANES
 from seisnb.fd.survey import slabs
-from seisnb.runtime.jit import kernel
 
 
 def _aligned_zeros(count: int) -> np.ndarray:

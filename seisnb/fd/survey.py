@@ -8,7 +8,7 @@ import dask.array as da
 import numpy as np
 import xarray as xr
 
-from seisnb.earth.medium import describe_material, grid_dims, impossible_values
+from seisnb.earth.internal import describe_material, grid_dims, impossible_values
 
 SLAB_CELLS = 2**18
 _LOWEST_Q = 5.0

@@ -10,6 +10,7 @@ import numba
 import numpy as np
 from numba import types
 
+from seisnb._core.jit import kernel
 from seisnb.fd.layout import GHOSTS, Arrays, Layout
 from seisnb.fd.simd import (
     FLUSH_DENORMALS,
@@ -22,7 +23,6 @@ from seisnb.fd.simd import (
     set_float_control,
 )
 from seisnb.fd.update import ColumnUpdate
-from seisnb.runtime.jit import kernel
 
 SKEW = 4  # columns by which each time step trails the one before it
 TAP_LEVELS = 8

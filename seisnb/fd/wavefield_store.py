@@ -12,9 +12,9 @@ import xarray as xr
 import zarr
 from zarr.storage import LocalStore
 
+from seisnb._core.drafts import clear_drafts, drafting, flush
+from seisnb._core.locks import holding, lock_beside
 from seisnb.fd.frames import Frames
-from seisnb.runtime.drafts import clear_drafts, drafting, flush
-from seisnb.runtime.locks import holding, lock_beside
 
 FORMAT, VERSION = "seisnb wavefield", 1
 _CHUNK_BYTES = 2**21

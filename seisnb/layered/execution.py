@@ -8,9 +8,9 @@ import dask
 import dask.array as da
 import numpy as np
 
+from seisnb._core.limits import usable_cores
+from seisnb._core.progress import progress_bar
 from seisnb.layered.integral import Integral
-from seisnb.runtime.limits import usable_cores
-from seisnb.runtime.progress import progress_bar
 
 _BLOCK = 4  # frequencies, few enough that an interrupt is answered soon
 

@@ -11,7 +11,7 @@ from scipy import fft
 from scipy.special import erfc
 
 from seisnb.earth import Wavelet
-from seisnb.fd.request import check_room
+from seisnb.fd.internal import check_room
 
 _DAMPING = np.log(1e4)  # over one period
 _PADDING = 1.5  # the period, in records

@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 from scipy import special
 
+from seisnb._core.jit import kernel
 from seisnb.earth import Source
-from seisnb.runtime.jit import kernel
 
 # In km and GPa, a moment is 1e18 N m and a force 1e15 N. These also turn km of motion into m.
 _PER_MOMENT, _PER_FORCE = 1e-15, 1e-12

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from seisnb._core.limits import usable_memory
 from seisnb.earth import LayeredModel, Source
 from seisnb.layered.frequencies import Frequencies, choose_frequencies, highest_frequency
 from seisnb.layered.harmonics import Radiation, cylinder_functions, sum_terms
 from seisnb.layered.recursion import jump_response
 from seisnb.layered.stack import Side, complex_speeds, layer_at, materials_at, split
 from seisnb.layered.wavenumbers import Wavenumbers, outgoing_waves, standing_waves
-from seisnb.runtime.limits import usable_memory
 
 _SLOWEST_WAVE = 1.2  # a surface wave's slowness, over that of the slowest S wave
 _MOST_WORK = 1e12  # layers x frequencies x wavenumbers: days of one core

@@ -7,24 +7,24 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from seisnb.data.waveforms import make_waveforms
+from seisnb._core.ranges import Range, in_units
+from seisnb._core.waveforms import make_waveforms
 from seisnb.earth import LayeredModel, Source, flattened_depth
-from seisnb.earth.receivers import time_axis
-from seisnb.fd.driver import check_threads
-from seisnb.fd.forcing import source_list
-from seisnb.fd.request import (
+from seisnb.earth.internal import time_axis
+from seisnb.fd.internal import (
     START,
+    check_threads,
     in_order,
     plausible_duration,
     read_receivers,
     receiver_count,
     record_rate,
+    source_list,
 )
 from seisnb.layered.execution import compute, defer
 from seisnb.layered.integral import Gather, Options, plan_integral
 from seisnb.layered.sizing import check_geometry, check_records, check_wavelet, checked_sum
 from seisnb.layered.sphere import flat_model, flat_source, unflattening
-from seisnb.runtime.ranges import Range, in_units
 
 _QUANTITIES = {"displacement": (0, "m"), "velocity": (1, "m/s")}
 _CHUNKS = {"frequency": 64, "record": 128}

@@ -4,11 +4,11 @@ import warnings
 
 import numpy as np
 
+from seisnb._core.ranges import DISTANCE, SOURCE_DEPTH
 from seisnb.earth import LayeredModel, Source
-from seisnb.earth.receivers import Receivers
-from seisnb.fd.request import check_room
+from seisnb.earth.internal import Receivers
+from seisnb.fd.internal import check_room
 from seisnb.layered.integral import Integral
-from seisnb.runtime.ranges import DISTANCE, SOURCE_DEPTH
 
 _SAMPLE = 3 * 4 * 5 + 1  # bytes: five copies of three components, and the mask
 _MOST_SUMS = 100_000

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from seisnb.earth import LayeredModel, Source, flatten_earth
-from seisnb.earth.flattening import EARTH_RADIUS
+from seisnb.earth.internal import EARTH_RADIUS
 
 _FARTHEST = 4000.0  # km; deeper rays need more than flattening's approximate densities
 

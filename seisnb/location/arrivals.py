@@ -9,8 +9,7 @@ import pandas as pd
 from pyproj import Geod
 
 from seisnb.data import read_picks
-from seisnb.data.edits import existing_edits
-from seisnb.data.tables.picks import respell_events, respell_stations
+from seisnb.data.internal import existing_edits, respell_events, respell_stations
 
 GEOD: Any = Geod(ellps="WGS84")
 

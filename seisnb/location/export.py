@@ -9,8 +9,7 @@ import pandas as pd
 from obspy.core import event as quakeml
 from obspy.geodetics import kilometers2degrees
 
-from seisnb.data.tables.export import csv_bytes, export_format, quakeml_event, replace_file
-from seisnb.data.tables.formats.catalogs import NAMESPACE
+from seisnb.data.internal import NAMESPACE, csv_bytes, export_format, quakeml_event, replace_file
 
 
 def write_locations(

@@ -12,9 +12,15 @@ import numpy as np
 from pyproj import Transformer
 from pyproj.exceptions import ProjError
 
-from seisnb.data.tables.cells import is_comment, read_text
-from seisnb.data.tables.files import existing_file, first_bytes, read_bytes, zip_members
-from seisnb.data.tables.numbers import parse_angle
+from seisnb.data.internal import (
+    existing_file,
+    first_bytes,
+    is_comment,
+    parse_angle,
+    read_bytes,
+    read_text,
+    zip_members,
+)
 
 _SHAPEFILE = b"\0\0\x27\x0a"
 _KML_LINE = re.compile(r"<(?:LineString|LinearRing)\b.*?<coordinates>([^<]*)", re.DOTALL)

@@ -9,7 +9,7 @@ from scipy import sparse, stats
 from seisnb.location.arrivals import Arrivals
 from seisnb.location.curve import NEAR, SharedTerms
 from seisnb.location.kernels import CAUCHY_WIDTH, CONVERGED, SINGULAR, locate_all
-from seisnb.signal.arrivals import MAD_TO_SIGMA
+from seisnb.signal.internal import MAD_TO_SIGMA
 
 _MOST_PASSES, _MOST_SHARPENINGS, _MOST_HALVINGS = 15, 8, 3
 _MANY_PICKS = 20

@@ -9,9 +9,19 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from seisnb.data.tables.formats.by_obspy import bulletin_text
-from seisnb.data.tables.formats.entries import Origin, at_line, events_table, number, picks_table
-from seisnb.data.tables.formats.mnf import COLUMNS_CURE, MnfEvent, mnf_time, mnf_version, read_mnf
+from seisnb.data.internal import (
+    COLUMNS_CURE,
+    MnfEvent,
+    Origin,
+    at_line,
+    bulletin_text,
+    events_table,
+    mnf_time,
+    mnf_version,
+    number,
+    picks_table,
+    read_mnf,
+)
 
 _STATION = re.compile(r"(?m)^(\S{1,6})[ \t]+(-?\d+\.\d+)[ \t]+(-?\d+\.\d+)[ \t]+(-?\d+)\b")
 _SAME_EVENT, _SAME_NAMED_EVENT = 5.0, 60.0  # s

@@ -10,9 +10,12 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from seisnb._core.blas import serial_blas
+from seisnb._core.progress import progress_bar
+from seisnb._core.ranges import DISTANCE, IN_METRES, Range, Slip
 from seisnb.data import Edits, read_events, read_stations
-from seisnb.earth.ranges import IN_MILLISECONDS, warn_outside
-from seisnb.inverse.ellipses import check_confidence
+from seisnb.earth.internal import IN_MILLISECONDS, warn_outside
+from seisnb.inverse.internal import check_confidence
 from seisnb.location.arrivals import (
     GEOD,
     Arrivals,
@@ -25,10 +28,7 @@ from seisnb.location.joint import JointFit, Rules
 from seisnb.location.kernels import CONVERGED, SINGULAR, TOO_FAR, UNSETTLED
 from seisnb.location.screening import Screen, screened_events
 from seisnb.location.trials import Trials
-from seisnb.runtime.blas import serial_blas
-from seisnb.runtime.progress import progress_bar
-from seisnb.runtime.ranges import DISTANCE, IN_METRES, Range, Slip
-from seisnb.signal.cuts import OK
+from seisnb.signal.internal import OK
 
 _ELLIPSE = ["semi_major", "semi_minor", "ellipse_azimuth", "time_error"]
 _MEASURED = ["shift", "shift_north", "shift_east", "shift_time", "rms_before", "rms", *_ELLIPSE]

@@ -5,8 +5,8 @@ import warnings
 import numpy as np
 import pandas as pd
 
+from seisnb._core.ranges import LATITUDE
 from seisnb.location.arrivals import GEOD
-from seisnb.runtime.ranges import LATITUDE
 
 _SAME_EVENT = pd.Timedelta("10min")
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from seisnb.location.arrivals import GEOD, azimuthal_gaps
-from seisnb.signal.cuts import OK
+from seisnb.signal.internal import OK
 
 _SLACK = 90.0  # s; a catalog may give its times to the minute
 _CLOSE_SLACK = 8.0  # s, for the median of the nearest picks

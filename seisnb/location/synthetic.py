@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from seisnb.earth.projection import to_geographic
-from seisnb.earth.ranges import FRACTION, IN_MILLISECONDS
+from seisnb._core.ranges import IN_METRES, Range
+from seisnb.earth import to_geographic
+from seisnb.earth.internal import FRACTION, IN_MILLISECONDS
 from seisnb.location.arrivals import GEOD
-from seisnb.runtime.ranges import IN_METRES, Range
 
 _CRUST, _MANTLE, _MOHO, _DEPTH = 6.0, 8.0, 45.0, 10.0  # km/s and km
 _LENGTH, _WIDTH, _STRIKE = 1200.0, 450.0, np.radians(135)

@@ -7,7 +7,7 @@ import xarray as xr
 from matplotlib.ticker import LogLocator
 
 from seisnb.amplitudes import path_effect, residual_table
-from seisnb.amplitudes.table import Table, checked_table
+from seisnb.amplitudes.internal import Table, checked_table
 from seisnb.plot.style import COLOURS, FAINT, INK, Figure, literal, styled, subplots
 
 _TITLES = {"standard": "Standard model", "multistep": "Multi-step model"}

@@ -7,13 +7,13 @@ import numpy as np
 import xarray as xr
 from matplotlib.ticker import LogLocator
 
+from seisnb._core.labels import record_labels
+from seisnb._core.words import counted
 from seisnb.coda import fitted_envelopes
-from seisnb.coda.statuses import MEASURED
-from seisnb.data.labels import record_labels
+from seisnb.coda.internal import MEASURED
 from seisnb.plot.style import COLOURS, FAINT, INK, Figure, literal, styled, subplots
-from seisnb.runtime.words import counted
 from seisnb.signal import band_envelopes
-from seisnb.signal.envelopes import component_choices
+from seisnb.signal.internal import component_choices
 
 _DECADES_BETWEEN_BANDS = 1.2
 _DECADES_BELOW_PEAK = 4.0

@@ -12,8 +12,7 @@ import xarray as xr
 from cartopy.mpl.ticker import LatitudeFormatter, LongitudeFormatter
 from matplotlib.ticker import MaxNLocator
 
-from seisnb.coda.geometry import PLACES, near_longitude
-from seisnb.coda.grid import MAP_DIMS
+from seisnb.coda.internal import MAP_DIMS, PLACES, near_longitude
 from seisnb.plot.shores import Box, borders
 from seisnb.plot.style import COLOURS, FAINT, INK, Figure, axes_or_new, literal, styled
 

@@ -8,9 +8,9 @@ import numpy as np
 import xarray as xr
 from matplotlib import ticker
 
-from seisnb.data.labels import matching_rows
+from seisnb._core.labels import matching_rows
 from seisnb.dispersion import predict_group_velocity
-from seisnb.dispersion.measure import period_velocity_image
+from seisnb.dispersion.internal import period_velocity_image
 from seisnb.earth import LayeredModel
 from seisnb.plot.style import COLOURS, FAINT, INK, axes_or_new, literal, styled, subplots
 

@@ -8,8 +8,8 @@ import pandas as pd
 import xarray as xr
 
 from seisnb.plot.style import COLOURS, FAINT, INK, literal, styled, subplots
-from seisnb.signal.cuts import OK
-from seisnb.teleseismic.search import by_depth, enclosed_by
+from seisnb.signal.internal import OK
+from seisnb.teleseismic.internal import by_depth, enclosed_by
 
 _COLUMNS = 5
 _CONTOUR_STEP = 100  # m

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from seisnb.inverse import ellipse_radius
 from seisnb.location import Relocation, read_faults
-from seisnb.location.arrivals import GEOD
+from seisnb.location.internal import GEOD
 from seisnb.plot.maps import map_axes
 from seisnb.plot.style import COLOURS, FAINT, INK, Figure, literal, styled, subplots
 

@@ -12,9 +12,9 @@ import xarray as xr
 from matplotlib.collections import LineCollection
 from numpy.typing import ArrayLike
 
+from seisnb._core.words import counted
 from seisnb.plot.shores import Box, borders, shores
 from seisnb.plot.style import COLOURS, FAINT, INK, Figure, literal, styled
-from seisnb.runtime.words import counted
 
 _SEA, _LAND = "#e3eef5", "#f7f5ef"
 _PLACES = ["event_longitude", "event_latitude", "station_longitude", "station_latitude"]

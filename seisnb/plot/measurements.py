@@ -7,11 +7,11 @@ import pandas as pd
 import xarray as xr
 from matplotlib.ticker import LogLocator
 
-from seisnb.data.doubts import LAPSE_TIME, UNSURE_POSITION, first_doubt
+from seisnb._core.doubts import LAPSE_TIME, UNSURE_POSITION, first_doubt
+from seisnb._core.records import record_column, with_all_dims
 from seisnb.plot.style import COLOURS, FAINT, INK, axes_or_new, literal, styled, subplots
 from seisnb.signal import mean_travel_times, measure_spectra, phase_windows, travel_times
-from seisnb.signal.blocks import record_column, with_all_dims
-from seisnb.signal.ranges import WAVE_SPEED
+from seisnb.signal.internal import WAVE_SPEED
 
 
 @styled

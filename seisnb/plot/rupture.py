@@ -13,7 +13,7 @@ from obspy.imaging.beachball import beach
 from seisnb.earth import to_geographic
 from seisnb.plot.maps import map_axes
 from seisnb.plot.style import COLOURS, FAINT, INK, axes_or_new, literal, styled, subplots
-from seisnb.rupture.faults import corners, fault_of, hypocentre_of, unfold
+from seisnb.rupture.internal import corners, fault_of, hypocentre_of, unfold
 
 SLIP_COLOURS = "YlOrRd"
 _POINTS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from seisnb._core.ranges import VELOCITY
+from seisnb._core.records import record_column, with_all_dims
+from seisnb._core.words import counted
 from seisnb.plot.style import COLOURS, FAINT, INK, axes_or_new, literal, styled
-from seisnb.runtime.ranges import VELOCITY
-from seisnb.runtime.words import counted
-from seisnb.signal.blocks import record_column, with_all_dims
 
 _COLUMNS = 1500  # more than a figure has pixels across
 _MOVEOUT = VELOCITY._replace(low=0.001, high=200)  # core phases cross the surface this fast

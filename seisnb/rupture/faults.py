@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from seisnb._core.ranges import IN_METRES, LATITUDE, LONGITUDE, SOURCE_DEPTH, Range
 from seisnb.earth import to_geographic
-from seisnb.earth.ranges import ANGLE, warn_of_radians
-from seisnb.runtime.ranges import IN_METRES, LATITUDE, LONGITUDE, SOURCE_DEPTH, Range
+from seisnb.earth.internal import ANGLE, warn_of_radians
 
 _ROUNDING = 0.01  # km
 _LENGTH = Range(-2000, 2000, "km", (IN_METRES,))  # the longest rupture ran 1,500 km

@@ -6,12 +6,12 @@ import numpy as np
 import xarray as xr
 from scipy import fft
 
-from seisnb.earth.ranges import FRACTION, warn_outside
-from seisnb.runtime.blas import serial_blas
+from seisnb._core.blas import serial_blas
+from seisnb._core.records import record_coords, sample_interval
+from seisnb.earth.internal import FRACTION, warn_outside
 from seisnb.rupture.faults import fault_of
 from seisnb.rupture.records import band_response, label_records, time_axis
 from seisnb.rupture.ruptures import slip_vectors, triangles
-from seisnb.signal.blocks import record_coords, sample_interval
 
 GREENS_DIMS = ("record", "subfault", "rake", "time")
 PULSE_REACH = 0.39  # a Gaussian's width times the frequency at which it has fallen to 5%

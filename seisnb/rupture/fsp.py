@@ -9,9 +9,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from seisnb.data.tables.cells import NotTextError, read_text
-from seisnb.data.tables.files import existing_file
-from seisnb.data.tables.numbers import parse_number
+from seisnb.data.internal import NotTextError, existing_file, parse_number, read_text
 from seisnb.earth import to_local
 from seisnb.rupture.faults import fault_axes, label_fault
 from seisnb.rupture.ruptures import label_rupture

@@ -6,17 +6,21 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from seisnb._core.ranges import Range, Slip
+from seisnb._core.records import sample_interval
 from seisnb.earth import GaussianStep, LayeredModel, double_couple
-from seisnb.runtime.ranges import Range, Slip
 from seisnb.rupture.faults import fault_of, hypocentre_of
 from seisnb.rupture.forward import GREENS_DIMS, PULSE_REACH
 from seisnb.rupture.records import rays_from, rays_to
 from seisnb.rupture.ruptures import rigidity_at
-from seisnb.signal.blocks import sample_interval
 from seisnb.teleseismic import direct_delay, layered_greens, propagate
-from seisnb.teleseismic.path import Receiver
-from seisnb.teleseismic.primitive import ELEMENTS, tensor_elements
-from seisnb.teleseismic.rays import KM_PER_DEGREE, ray_coordinates
+from seisnb.teleseismic.internal import (
+    ELEMENTS,
+    KM_PER_DEGREE,
+    Receiver,
+    ray_coordinates,
+    tensor_elements,
+)
 
 RAKES = (0.0, 90.0)
 _FADE = 0.1  # of the length

@@ -8,13 +8,13 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from scipy.interpolate import CubicSpline
 
-from seisnb.runtime.blas import serial_blas
-from seisnb.runtime.progress import progress_bar
+from seisnb._core.blas import serial_blas
+from seisnb._core.progress import progress_bar
+from seisnb._core.records import record_coords
 from seisnb.rupture.choice import score_smoothing
 from seisnb.rupture.problem import Problem
 from seisnb.rupture.ruptures import SLIP, label_rupture
 from seisnb.rupture.settings import Settings, SlipOptions
-from seisnb.signal.blocks import record_coords
 
 _SHIFT_PASSES, _SHIFT_STEP = 6, 0.05  # s
 _LEAST_FIT = 0.3  # of the variance; many unknowns explain that much of anything

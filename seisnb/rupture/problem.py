@@ -9,16 +9,16 @@ import pandas as pd
 import xarray as xr
 from scipy.linalg import blas
 
-from seisnb.data.doubts import first_doubt
+from seisnb._core.doubts import first_doubt
+from seisnb._core.limits import usable_memory
+from seisnb._core.records import with_all_dims
 from seisnb.inverse import solve_nonnegative
-from seisnb.runtime.limits import usable_memory
 from seisnb.rupture.faults import fault_of
 from seisnb.rupture.forward import Transform, check_greens
 from seisnb.rupture.records import SHAPE_DOUBTS, band_of, doubted
 from seisnb.rupture.settings import SHIFT, Settings
 from seisnb.rupture.settings import SlipOptions as SlipOptions  # the slip explorer takes it here
 from seisnb.rupture.smoothing import roughness
-from seisnb.signal.blocks import with_all_dims
 
 FEWEST_RECORDS = 3
 _MOMENT_PASSES, _MOMENT_WEIGHT = 20, 1e4

@@ -9,8 +9,7 @@ import xarray as xr
 from scipy import fft, signal
 from scipy.interpolate import CubicSpline
 
-from seisnb.data import open_waveforms
-from seisnb.data.doubts import (
+from seisnb._core.doubts import (
     LAPSE_TIME,
     SENSITIVITY_ONLY,
     UNSURE_DEPTH,
@@ -20,13 +19,12 @@ from seisnb.data.doubts import (
     UNSURE_RESPONSE,
     first_doubt,
 )
-from seisnb.data.store import is_store
-from seisnb.runtime.ranges import Range, Slip
-from seisnb.signal.blocks import record_column, record_coords, sample_interval, with_all_dims
+from seisnb._core.ranges import Range, Slip
+from seisnb._core.records import record_column, record_coords, sample_interval, with_all_dims
+from seisnb.data import open_waveforms
+from seisnb.data.internal import is_store
 from seisnb.teleseismic import trace_rays
-from seisnb.teleseismic.alignment import picked_p
-from seisnb.teleseismic.primitive import AROUND_P
-from seisnb.teleseismic.rays import KM_PER_DEGREE
+from seisnb.teleseismic.internal import AROUND_P, KM_PER_DEGREE, picked_p
 
 # Slip is fitted to the size, sign and shape of P, along a known ray.
 SHAPE_DOUBTS = (UNSURE_GAIN, UNSURE_RESPONSE, SENSITIVITY_ONLY, UNSURE_ORIENTATION, UNSURE_POSITION)

@@ -10,16 +10,15 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from seisnb._core.ranges import IN_METRES, Range
 from seisnb.earth import LayeredModel, Source, add_relief, double_couple
-from seisnb.earth.ranges import ELEVATION
+from seisnb.earth.internal import ELEVATION
 from seisnb.fd import run_ensemble
-from seisnb.runtime.ranges import IN_METRES, Range
 from seisnb.rupture.faults import fault_of, hypocentre_of
 from seisnb.rupture.greens import RAKES, label_greens, pulse, to_stations
 from seisnb.rupture.records import rays_from
 from seisnb.teleseismic import collect_box, embed, integrate_box
-from seisnb.teleseismic.embedding import CLEARANCE, RIM
-from seisnb.teleseismic.path import Receiver, t_stars
+from seisnb.teleseismic.internal import CLEARANCE, RIM, Receiver, t_stars
 
 _POINTS_PER_WAVELENGTH = 6
 _MOMENT = 1e18  # N m; a unit moment's fields would underflow

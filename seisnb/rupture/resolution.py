@@ -5,8 +5,8 @@ from typing import Unpack
 import numpy as np
 import xarray as xr
 
-from seisnb.runtime.blas import serial_blas
-from seisnb.runtime.progress import progress_bar
+from seisnb._core.blas import serial_blas
+from seisnb._core.progress import progress_bar
 from seisnb.rupture.forward import draw_noise
 from seisnb.rupture.inversion import fit, slip_of, stack
 from seisnb.rupture.problem import Problem

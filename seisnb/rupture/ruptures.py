@@ -6,11 +6,11 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from seisnb._core.ranges import Range, in_units
 from seisnb.earth import LayeredModel, to_geographic
-from seisnb.earth.ranges import ANGLE, IN_MILLISECONDS, MOMENT, SPEED, warn_of_radians
-from seisnb.runtime.ranges import Range, in_units
+from seisnb.earth.internal import ANGLE, IN_MILLISECONDS, MOMENT, SPEED, warn_of_radians
 from seisnb.rupture.faults import fault_axes, fault_of, hypocentre_of
-from seisnb.teleseismic.ordering import in_order
+from seisnb.teleseismic.internal import in_order
 
 SLIP = Range(0, 150, "m", (in_units("cm", 0.01),))  # the most that is known is about 60
 RISE_TIME = Range(0, 400, "s", (IN_MILLISECONDS,))

@@ -6,8 +6,8 @@ from typing import Any, TypedDict
 
 import numpy as np
 
-from seisnb.earth.ranges import ANGLE, DYNE_CM, IN_MILLISECONDS, MOMENT, warn_of_radians
-from seisnb.runtime.ranges import Range, Slip
+from seisnb._core.ranges import Range, Slip
+from seisnb.earth.internal import ANGLE, DYNE_CM, IN_MILLISECONDS, MOMENT, warn_of_radians
 from seisnb.rupture.ruptures import RISE_TIME
 
 SHIFT = Range(-90, 90, "s", (IN_MILLISECONDS,))

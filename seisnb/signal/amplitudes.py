@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from seisnb.signal.blocks import Columns, map_records
+from seisnb._core.records import Columns, map_records
 from seisnb.signal.cuts import OK, CutRules, Cuts, unless_uncalibrated
 from seisnb.signal.envelopes import Selection
 from seisnb.signal.filterbank import Bands

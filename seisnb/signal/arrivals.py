@@ -7,11 +7,10 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from seisnb.data.doubts import LAPSE_TIME, NO_START, UNSURE_POSITION, first_doubt
-from seisnb.data.edits_records import has_doubt, record_keys
-from seisnb.data.tables.picks import respell_events, respell_stations
-from seisnb.runtime.ranges import DISTANCE
-from seisnb.signal.blocks import record_column, record_coords, with_all_dims
+from seisnb._core.doubts import LAPSE_TIME, NO_START, UNSURE_POSITION, first_doubt
+from seisnb._core.ranges import DISTANCE
+from seisnb._core.records import record_column, record_coords, with_all_dims
+from seisnb.data.internal import has_doubt, record_keys, respell_events, respell_stations
 from seisnb.signal.ranges import FRACTION
 
 _FEWEST_NEIGHBOURS = 16

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from seisnb.data.doubts import first_doubt
-from seisnb.data.labels import matching_rows
-from seisnb.signal.blocks import Columns, record_column, sample_interval
+from seisnb._core.doubts import first_doubt
+from seisnb._core.labels import matching_rows
+from seisnb._core.records import Columns, record_column, sample_interval
 from seisnb.signal.phases import phase_windows
 from seisnb.signal.statuses import PREDICTED_TIME, calibration_doubt, either
 

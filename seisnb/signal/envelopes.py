@@ -8,8 +8,8 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from seisnb.data.doubts import UNSURE_ORIENTATION, first_doubt
-from seisnb.signal.blocks import record_column, record_coords, sample_interval, with_all_dims
+from seisnb._core.doubts import UNSURE_ORIENTATION, first_doubt
+from seisnb._core.records import record_column, record_coords, sample_interval, with_all_dims
 from seisnb.signal.filterbank import Bands, FilterBank, filter_bank
 from seisnb.signal.ranges import check_below_nyquist
 

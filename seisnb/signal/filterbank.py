@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft, ndimage
 
-from seisnb.runtime.jit import kernel
+from seisnb._core.jit import kernel
 from seisnb.signal.filters import bridge_gaps
 from seisnb.signal.ranges import FREQUENCY, OCTAVES, SHORT_TIME
 

@@ -4,8 +4,8 @@ import numpy as np
 import xarray as xr
 from scipy import signal
 
-from seisnb.runtime.jit import kernel
-from seisnb.signal.blocks import sample_interval
+from seisnb._core.jit import kernel
+from seisnb._core.records import sample_interval
 
 _SETTLING_CYCLES = 6
 

@@ -7,8 +7,8 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from scipy import signal
 
-from seisnb.data.doubts import UNSURE_GAIN
-from seisnb.signal.blocks import Columns, map_records, record_coords, sample_interval
+from seisnb._core.doubts import UNSURE_GAIN
+from seisnb._core.records import Columns, map_records, record_coords, sample_interval
 from seisnb.signal.cuts import OK, Cuts, nyquist
 from seisnb.signal.envelopes import Selection
 from seisnb.signal.ranges import LONG_TIME

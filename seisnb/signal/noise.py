@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 from scipy import signal
 
-from seisnb.signal.blocks import record_column
+from seisnb._core.records import record_column
 
 _FASTEST_PN = 8.3  # km/s
 # The first P of ak135: the hypotenuse of distance and depth (km), over the travel time.

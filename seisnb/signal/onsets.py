@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from seisnb.data.doubts import POOR, UNSURE_TIMING, first_doubt
-from seisnb.data.edits_records import has_doubt, record_keys
+from seisnb._core.doubts import POOR, UNSURE_TIMING, first_doubt
+from seisnb._core.records import Columns, map_records, sample_interval
+from seisnb.data.internal import has_doubt, record_keys
 from seisnb.signal.arrivals import slant_distance
-from seisnb.signal.blocks import Columns, map_records, sample_interval
 from seisnb.signal.cuts import first_sample_time
 from seisnb.signal.envelopes import Selection
 from seisnb.signal.filters import bandpass

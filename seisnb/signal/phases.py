@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from seisnb.data.doubts import first_doubt
-from seisnb.data.edits import Edits, existing_edits
-from seisnb.data.edits_records import windows_of, without_poor_mark
-from seisnb.runtime.ranges import DISTANCE
+from seisnb._core.doubts import first_doubt
+from seisnb._core.ranges import DISTANCE
+from seisnb._core.records import record_column, record_coords, with_all_dims
+from seisnb.data import Edits
+from seisnb.data.internal import existing_edits, windows_of, without_poor_mark
 from seisnb.signal.arrivals import earliest, slant_distance, travel_times
-from seisnb.signal.blocks import record_column, record_coords, with_all_dims
 from seisnb.signal.noise import earliest_arrival
 from seisnb.signal.ranges import LONG_TIME, SHORT_TIME, WAVE_SPEED
 from seisnb.signal.statuses import PREDICTED_TIME

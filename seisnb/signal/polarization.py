@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from seisnb.data.doubts import UNSURE_GAIN, UNSURE_ORIENTATION, UNSURE_POSITION, first_doubt
+from seisnb._core.doubts import UNSURE_GAIN, UNSURE_ORIENTATION, UNSURE_POSITION, first_doubt
+from seisnb._core.records import Columns, map_records, record_column, record_coords, with_all_dims
 from seisnb.signal.arrivals import MAD_TO_SIGMA, earliest, travel_times
-from seisnb.signal.blocks import Columns, map_records, record_column, record_coords, with_all_dims
 from seisnb.signal.cuts import OK, CutRules, Cuts
 from seisnb.signal.onsets import Band, causal_band, pick_first_arrivals
 from seisnb.signal.ranges import FRACTION, SHORT_TIME, SNR

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from seisnb.runtime.ranges import VELOCITY, Range, Slip, in_units
+from seisnb._core.ranges import VELOCITY, Range, Slip, in_units
 
 IN_MILLISECONDS = in_units("milliseconds", 1e-3)
 IN_PERCENT = in_units("per cent", 1e-2)

@@ -3,8 +3,8 @@
 import numpy as np
 import xarray as xr
 
-from seisnb.data.doubts import UNSURE_ORIENTATION, UNSURE_POSITION, with_doubt
-from seisnb.data.edits_records import has_doubt
+from seisnb._core.doubts import UNSURE_ORIENTATION, UNSURE_POSITION, with_doubt
+from seisnb.data.internal import has_doubt
 
 
 def rotate_to_radial(waves: xr.DataArray) -> xr.DataArray:

@@ -8,7 +8,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from scipy import fft, signal, sparse
 
-from seisnb.signal.blocks import Columns, map_records
+from seisnb._core.records import Columns, map_records
 from seisnb.signal.cuts import OK, CutRules, Cuts, unless_uncalibrated
 from seisnb.signal.envelopes import Selection
 from seisnb.signal.filterbank import Bands

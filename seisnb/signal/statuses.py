@@ -5,8 +5,8 @@ import warnings
 import numpy as np
 import xarray as xr
 
-from seisnb.data import doubts
-from seisnb.data.edits_records import record_keys
+from seisnb._core import doubts
+from seisnb.data.internal import record_keys
 
 IN_COUNTS = "in counts"
 PLACE = (doubts.UNSURE_POSITION, doubts.UNSURE_DEPTH)

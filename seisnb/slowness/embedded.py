@@ -7,10 +7,9 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from seisnb._core.ranges import Range, in_units
 from seisnb.earth import LayeredModel
-from seisnb.earth.medium import describe_material, impossible_values
-from seisnb.earth.ranges import warn_outside
-from seisnb.runtime.ranges import Range, in_units
+from seisnb.earth.internal import describe_material, impossible_values, warn_outside
 from seisnb.slowness.aliasing import RAYLEIGH_EXCESS, check_spacing
 from seisnb.slowness.cells import increasing
 

@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 from scipy import fft
 
-from seisnb.data.doubts import first_doubt
+from seisnb._core.doubts import first_doubt
 from seisnb.slowness.aliasing import check_spacing
 from seisnb.slowness.embedded import (
     Slowness,

@@ -9,7 +9,7 @@ from scipy import fft, special
 from scipy.signal import detrend
 from scipy.signal.windows import tukey
 
-from seisnb.data.doubts import (
+from seisnb._core.doubts import (
     NO_START,
     UNSURE_ORIENTATION,
     UNSURE_POSITION,

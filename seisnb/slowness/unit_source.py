@@ -5,9 +5,9 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from scipy import fft
 
+from seisnb._core.ranges import DENSITY, VELOCITY
 from seisnb.earth import Wavelet
-from seisnb.earth.ranges import MOMENT
-from seisnb.runtime.ranges import DENSITY, VELOCITY
+from seisnb.earth.internal import MOMENT
 from seisnb.slowness.cells import band_coords, band_edges, band_powers
 
 _SAMPLES_PER_PERIOD = 40

@@ -8,12 +8,11 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from scipy import fft
 
-from seisnb.data.doubts import UNSURE_ORIENTATION, UNSURE_POSITION, first_doubt
-from seisnb.data.labels import per_record
-from seisnb.layered.sphere import unflattening
-from seisnb.signal.blocks import sample_interval
-from seisnb.signal.ranges import check_below_nyquist
-from seisnb.signal.statuses import CALIBRATION, IN_COUNTS, PREDICTED_TIME
+from seisnb._core.doubts import UNSURE_ORIENTATION, UNSURE_POSITION, first_doubt
+from seisnb._core.labels import per_record
+from seisnb._core.records import sample_interval
+from seisnb.layered.internal import unflattening
+from seisnb.signal.internal import CALIBRATION, IN_COUNTS, PREDICTED_TIME, check_below_nyquist
 from seisnb.spreading.experiment import source_spectrum
 from seisnb.spreading.models import SOURCE_DEPTH, phase_named, predict_travel_time
 from seisnb.spreading.windows import ONSET_LENGTH, WINDOWS, fixed_window, velocity_window

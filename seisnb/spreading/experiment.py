@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from seisnb._core.ranges import DISTANCE, Range
 from seisnb.earth import Ricker, Source, double_couple
-from seisnb.runtime.ranges import DISTANCE, Range
 from seisnb.spreading.models import CRUST_DENSITY, SOURCE_DEPTH, phase_named, predict_travel_time
 from seisnb.spreading.windows import fixed_window, velocity_window
 

@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from seisnb.data.labels import per_record
-from seisnb.runtime.ranges import DISTANCE
-from seisnb.signal.ranges import FREQUENCY, WAVE_SPEED
-from seisnb.signal.statuses import IN_COUNTS
+from seisnb._core.labels import per_record
+from seisnb._core.ranges import DISTANCE
+from seisnb.signal.internal import FREQUENCY, IN_COUNTS, WAVE_SPEED
 
 
 @dataclass(frozen=True)

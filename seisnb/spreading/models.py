@@ -7,9 +7,9 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from seisnb._core import ranges
 from seisnb.earth import LayeredModel, flatten_earth, flattened_depth
-from seisnb.earth.flattening import EARTH_RADIUS
-from seisnb.runtime import ranges
+from seisnb.earth.internal import EARTH_RADIUS
 
 MOHO = 40.0  # km
 SOURCE_DEPTH = 15.0

@@ -5,7 +5,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from seisnb import layered
-from seisnb.earth.flattening import EARTH_RADIUS
+from seisnb.earth.internal import EARTH_RADIUS
 from seisnb.spreading.amplitudes import measure_spreading
 from seisnb.spreading.experiment import check_distances, record_span, standard_source
 from seisnb.spreading.models import MOHO, basic_model, flat_lid, phase_named

@@ -5,7 +5,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from seisnb import fd
-from seisnb.data.waveforms import make_waveforms
+from seisnb._core.waveforms import make_waveforms
 from seisnb.spreading.experiment import check_distances, record_span, standard_source
 
 

@@ -7,18 +7,20 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from seisnb._core.doubts import SENSITIVITY_ONLY, UNSURE_ORIENTATION, UNSURE_RESPONSE, first_doubt
+from seisnb._core.records import record_coords, sample_interval
+from seisnb._core.waveforms import make_waveforms
 from seisnb.data import Edits
-from seisnb.data.doubts import SENSITIVITY_ONLY, UNSURE_ORIENTATION, UNSURE_RESPONSE, first_doubt
-from seisnb.data.edits import existing_edits
-from seisnb.data.edits_records import flags_of, record_keys, windows_of, without_poor_mark
-from seisnb.data.waveforms import make_waveforms
-from seisnb.earth.ranges import FRACTION, NOT_NEGATIVE
+from seisnb.data.internal import (
+    existing_edits,
+    flags_of,
+    record_keys,
+    windows_of,
+    without_poor_mark,
+)
+from seisnb.earth.internal import FRACTION, NOT_NEGATIVE
 from seisnb.signal import bandpass, pick_first_arrivals, travel_times
-from seisnb.signal.arrivals import earliest
-from seisnb.signal.blocks import record_coords, sample_interval
-from seisnb.signal.cuts import OK
-from seisnb.signal.envelopes import Selection
-from seisnb.signal.onsets import Band
+from seisnb.signal.internal import OK, Band, Selection, earliest
 from seisnb.teleseismic.excerpts import SLACK, Excerpts, align_rows, rms, unit
 from seisnb.teleseismic.primitive import AROUND_P
 

@@ -11,9 +11,9 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from seisnb.earth import LayeredModel, Source, Wavelet
-from seisnb.earth.receivers import check_duration
+from seisnb.earth.internal import check_duration
 from seisnb.fd import Region, simulate_wavefield
-from seisnb.fd.forcing import source_list
+from seisnb.fd.internal import source_list
 from seisnb.teleseismic.embedding import Box, find_box
 from seisnb.teleseismic.plane_wave import vertical_delay
 from seisnb.teleseismic.primitive import AROUND_P

@@ -6,8 +6,7 @@ import numpy as np
 import xarray as xr
 
 from seisnb.earth import LayeredModel
-from seisnb.earth.averaging import average_layers
-from seisnb.earth.medium import grid_spacing
+from seisnb.earth.internal import average_layers, grid_spacing
 from seisnb.teleseismic.plane_wave import check_model
 
 # In cells from the medium's sides and bottom.

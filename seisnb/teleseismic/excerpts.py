@@ -8,9 +8,9 @@ import xarray as xr
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage
 
+from seisnb._core.records import Columns, map_records, sample_interval
 from seisnb.signal import bandpass
-from seisnb.signal.blocks import Columns, map_records, sample_interval
-from seisnb.signal.cuts import first_sample_time
+from seisnb.signal.internal import first_sample_time
 from seisnb.teleseismic.swings import find_swings
 
 FILTER_ORDER = 2  # a steeper high-pass leaves little of a

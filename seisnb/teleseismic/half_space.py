@@ -4,8 +4,8 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from seisnb._core.ranges import SOURCE_DEPTH
 from seisnb.earth import LayeredModel
-from seisnb.runtime.ranges import SOURCE_DEPTH
 from seisnb.teleseismic import primitive
 
 

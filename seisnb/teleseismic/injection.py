@@ -12,14 +12,20 @@ from typing import NamedTuple
 import numpy as np
 
 from seisnb.earth import LayeredModel, Wavelet
-from seisnb.fd import closure
-from seisnb.fd.forcing import Forcing
-from seisnb.fd.grid import Grid
-from seisnb.fd.layout import Field, X, Y, Z, is_staggered
-from seisnb.fd.setting import Setting
-from seisnb.fd.sweep import TAP_LEVELS
-from seisnb.fd.taps import Taps
-from seisnb.layered.frequencies import choose_frequencies, highest_frequency
+from seisnb.fd.internal import (
+    TAP_LEVELS,
+    Field,
+    Forcing,
+    Grid,
+    Setting,
+    Taps,
+    X,
+    Y,
+    Z,
+    closure,
+    is_staggered,
+)
+from seisnb.layered.internal import choose_frequencies, highest_frequency
 from seisnb.teleseismic.embedding import Box
 from seisnb.teleseismic.plane_wave import Motion, PlaneWave
 from seisnb.teleseismic.primitive import towards

@@ -7,7 +7,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from seisnb.earth import LayeredModel, Wavelet
-from seisnb.layered.frequencies import choose_frequencies, highest_frequency
+from seisnb.layered.internal import choose_frequencies, highest_frequency
 from seisnb.teleseismic import primitive
 from seisnb.teleseismic.plane_wave import PlaneWave
 from seisnb.teleseismic.primitive import COLUMNS, COUPLES, ROWS

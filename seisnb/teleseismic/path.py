@@ -7,11 +7,10 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from scipy import fft
 
-from seisnb.data.waveforms import make_waveforms
+from seisnb._core.ranges import Range
+from seisnb._core.waveforms import make_waveforms
 from seisnb.earth import LayeredModel
-from seisnb.earth.flattening import EARTH_RADIUS
-from seisnb.earth.ranges import IN_MILLISECONDS
-from seisnb.runtime.ranges import Range
+from seisnb.earth.internal import EARTH_RADIUS, IN_MILLISECONDS
 from seisnb.teleseismic.ordering import in_order
 from seisnb.teleseismic.plane_wave import PlaneWave, check_model
 from seisnb.teleseismic.rays import KM_PER_DEGREE, ray_coordinates

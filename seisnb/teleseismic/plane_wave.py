@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seisnb.earth import LayeredModel
-from seisnb.layered.stack import complex_speeds, layer_at
+from seisnb.layered.internal import complex_speeds, layer_at
 
 _P_UP, _S_UP = 0, 2
 

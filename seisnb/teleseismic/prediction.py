@@ -10,12 +10,12 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from scipy import fft, signal
 
+from seisnb._core.blas import serial_blas
+from seisnb._core.progress import progress_bar
+from seisnb._core.ranges import Range
+from seisnb._core.records import sample_interval
 from seisnb.earth import BruneStep, Wavelet
-from seisnb.runtime.blas import serial_blas
-from seisnb.runtime.progress import progress_bar
-from seisnb.runtime.ranges import Range
-from seisnb.signal.blocks import sample_interval
-from seisnb.signal.onsets import Band
+from seisnb.signal.internal import Band
 from seisnb.teleseismic.alignment import Bands, band_of
 from seisnb.teleseismic.excerpts import FILTER_ORDER
 from seisnb.teleseismic.ordering import in_order

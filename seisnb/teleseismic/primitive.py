@@ -11,10 +11,15 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from seisnb._core.ranges import IN_METRES, SOURCE_DEPTH, Range
 from seisnb.earth import LayeredModel, Wavelet
-from seisnb.earth.ranges import IN_MILLISECONDS, MOMENT
-from seisnb.earth.receivers import Receivers, default_sampling_rate, time_axis
-from seisnb.runtime.ranges import IN_METRES, SOURCE_DEPTH, Range
+from seisnb.earth.internal import (
+    IN_MILLISECONDS,
+    MOMENT,
+    Receivers,
+    default_sampling_rate,
+    time_axis,
+)
 from seisnb.teleseismic.plane_wave import check_model, vertical_delay
 from seisnb.teleseismic.rays import ray_coordinates
 

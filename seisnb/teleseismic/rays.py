@@ -9,8 +9,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from scipy.interpolate import CubicHermiteSpline
 
-from seisnb.earth.flattening import EARTH_RADIUS
-from seisnb.earth.ranges import ANGLE, warn_of_radians
+from seisnb.earth.internal import ANGLE, EARTH_RADIUS, warn_of_radians
 from seisnb.teleseismic.ordering import in_order
 
 KM_PER_DEGREE = np.radians(EARTH_RADIUS)

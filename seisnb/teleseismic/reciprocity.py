@@ -8,16 +8,24 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from seisnb._core.limits import usable_memory
+from seisnb._core.progress import progress_bar
 from seisnb.earth import LayeredModel, Source, Wavelet
 from seisnb.fd import Region
-from seisnb.fd.driver import check_threads, run_plan
-from seisnb.fd.frames import Frames, Variable, plan_frames
-from seisnb.fd.plan import Plan
-from seisnb.fd.quantities import components
-from seisnb.fd.receivers import Traces, plan_traces
-from seisnb.fd.setting import Options, Setting, make_setting
-from seisnb.runtime.limits import usable_memory
-from seisnb.runtime.progress import progress_bar
+from seisnb.fd.internal import (
+    Frames,
+    Options,
+    Plan,
+    Setting,
+    Traces,
+    Variable,
+    check_threads,
+    components,
+    make_setting,
+    plan_frames,
+    plan_traces,
+    run_plan,
+)
 from seisnb.teleseismic import primitive
 from seisnb.teleseismic.embedding import Box, find_box
 from seisnb.teleseismic.injection import Incidence, plane_wave_forcing

@@ -15,7 +15,7 @@ import xarray as xr
 from scipy import fft
 
 from seisnb.earth import LayeredModel
-from seisnb.earth.receivers import default_sampling_rate
+from seisnb.earth.internal import default_sampling_rate
 from seisnb.teleseismic import primitive
 from seisnb.teleseismic.collection import FACES, FADING, FORMAT, VERSION, describe_model
 from seisnb.teleseismic.plane_wave import PlaneWave

@@ -8,8 +8,8 @@ import xarray as xr
 from scipy import special
 from scipy.interpolate import make_interp_spline
 
-from seisnb.earth.ranges import FRACTION
-from seisnb.signal.cuts import OK
+from seisnb.earth.internal import FRACTION
+from seisnb.signal.internal import OK
 from seisnb.teleseismic.alignment import FEWEST_TO_COMPARE
 
 _GRID = ("x", "y", "z", "depth")

@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from seisnb.data.doubts import first_doubt
-from seisnb.data.edits import existing_edits
-from seisnb.data.edits_records import windows_of
-from seisnb.signal.blocks import sample_interval
-from seisnb.signal.cuts import OK
+from seisnb._core.doubts import first_doubt
+from seisnb._core.records import sample_interval
+from seisnb.data.internal import existing_edits, windows_of
+from seisnb.signal.internal import OK
 from seisnb.teleseismic.alignment import EditsLike, is_noise
 from seisnb.teleseismic.swings import climb_swings, find_swings
 

@@ -6,11 +6,9 @@ import xarray as xr
 from scipy.interpolate import RectBivariateSpline
 from scipy.spatial.distance import cdist
 
+from seisnb._core.ranges import Range, in_units
 from seisnb.earth import random_field
-from seisnb.earth.random_fields import warn_if_uniform
-from seisnb.earth.ranges import ELEVATION, POSITION, warn_outside
-from seisnb.earth.resampling import smooth
-from seisnb.runtime.ranges import Range, in_units
+from seisnb.earth.internal import ELEVATION, POSITION, smooth, warn_if_uniform, warn_outside
 from seisnb.teleseismic.sites import site_columns
 
 _FINEST = 0.09  # km; a survey from orbit resolves nothing smaller

@@ -8,7 +8,8 @@ import obspy
 import pytest
 
 import seisnb as sn
-from seisnb.checking import check_archive, reading
+from seisnb.checking import check_archive
+from seisnb.checking.evidence import reading
 from tests.checking.network import Network
 
 

@@ -6,7 +6,7 @@ from pyproj import Geod
 from scipy.signal import fftconvolve
 
 import seisnb as sn
-from seisnb.data.waveforms import make_waveforms
+from seisnb._core.waveforms import make_waveforms
 
 PLANTED = np.array([[33.37, 50.71], [30.93, 53.28]])
 

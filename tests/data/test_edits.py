@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from seisnb._core.waveforms import make_waveforms
 from seisnb.data import Edits
-from seisnb.data.edits import existing_edits
-from seisnb.data.edits_records import windows_of
-from seisnb.data.waveforms import make_waveforms
+from seisnb.data.edits.edits import existing_edits
+from seisnb.data.edits.records import windows_of
 
 # Made-up values, written by format version 1.
 SAMPLE = Path(__file__).parent / "samples" / "edits-v1.sqlite"

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from seisnb.data.labels import RecordValues, matching_rows, per_record
-from seisnb.data.waveforms import make_waveforms
+from seisnb._core.labels import RecordValues, matching_rows, per_record
+from seisnb._core.waveforms import make_waveforms
 
 
 def records(events="aabb", stations="XYXY"):

@@ -4,7 +4,7 @@ import xarray as xr
 
 import seisnb as sn
 from seisnb import dispersion
-from seisnb.data import doubts
+from seisnb._core import doubts
 from seisnb.dispersion.bank import filter_periods
 from seisnb.dispersion.noise import noise_level
 from seisnb.dispersion.parameters import CONTINENT

@@ -7,7 +7,7 @@ import xarray as xr
 from scipy.optimize import brentq
 
 import seisnb as sn
-from seisnb.data.waveforms import make_waveforms
+from seisnb._core.waveforms import make_waveforms
 
 measure = sn.dispersion.measure_group_velocity
 PERIODS = np.geomspace(8, 40, 12)

@@ -3,7 +3,7 @@ import pytest
 from scipy.special import hankel2
 
 import seisnb as sn
-from seisnb.data.waveforms import make_waveforms
+from seisnb._core.waveforms import make_waveforms
 
 dispersion = sn.dispersion
 TIME = np.arange(0, 400, 0.25)

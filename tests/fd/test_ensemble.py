@@ -9,8 +9,8 @@ import pytest
 import xarray as xr
 
 from seisnb import earth, fd
+from seisnb._core.limits import usable_cores
 from seisnb.fd import ensemble
-from seisnb.runtime.limits import usable_cores
 
 SAMPLE = Path(__file__).parent / "samples" / "ensemble-v1"
 

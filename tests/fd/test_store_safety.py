@@ -11,9 +11,9 @@ import numpy as np
 import pytest
 import xarray as xr
 
+from seisnb._core.drafts import drafting
 from seisnb.earth import LayeredModel, Ricker, Source
 from seisnb.fd import Region, driver, open_wavefield, run_ensemble, simulate_wavefield
-from seisnb.runtime.drafts import drafting
 
 MEDIUM = LayeredModel([0], 6, 3.5, 2.7).to_grid(x=(0, 8), z=(0, 4), spacing=0.25)
 SOURCE = Source(x=4, z=1, force=(0, 0, 1), wavelet=Ricker(1, 1.2))
@@ -71,7 +71,7 @@ def test_a_store_that_a_killed_run_had_moved_out_comes_back(tmp_path):
 def test_the_drafts_of_killed_runs_go_and_those_of_live_runs_stay(tmp_path, kind):
     script = (
         "import os, pathlib, sys\n"
-        "from seisnb.runtime.drafts import drafting\n"
+        "from seisnb._core.drafts import drafting\n"
         "with drafting(pathlib.Path(sys.argv[1])) as draft:\n"
         "    draft.mkdir(), (draft / 'frames').touch(), os.kill(os.getpid(), 9)"
     )

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import seisnb as sn
-from seisnb.data.waveforms import make_waveforms
+from seisnb._core.waveforms import make_waveforms
 
 
 @pytest.fixture(scope="session")

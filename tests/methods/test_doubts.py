@@ -8,8 +8,8 @@ import pytest
 import xarray as xr
 
 import seisnb as sn
-from seisnb.data import doubts
-from seisnb.data.doubts import with_doubt
+from seisnb._core import doubts
+from seisnb._core.doubts import with_doubt
 
 TIME = np.arange(-600, 4000) / 20
 ANY = {doubts.POOR, doubts.UNSURE_ORIENTATION}

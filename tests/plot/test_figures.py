@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from seisnb import plot, signal
-from seisnb.data.waveforms import make_waveforms
+from seisnb._core.waveforms import make_waveforms
 from seisnb.plot.shores import shores
 
 TIME = np.arange(10_000) / 100

@@ -6,8 +6,8 @@ import pytest
 import xarray as xr
 
 from seisnb import rupture
-from seisnb.data.doubts import with_doubt
-from seisnb.data.waveforms import make_waveforms
+from seisnb._core.doubts import with_doubt
+from seisnb._core.waveforms import make_waveforms
 
 QUICK = {"rakes": (90, 180), "smoothing": 0.1, "progress": False}
 PLANE = {"strike": 30, "dip": 40, "length": 45, "width": 20, "columns": 3, "rows": 2}

@@ -3,7 +3,7 @@ import pytest
 import xarray as xr
 from obspy.signal.filter import bandpass, envelope
 
-from seisnb.data.waveforms import make_waveforms
+from seisnb._core.waveforms import make_waveforms
 from seisnb.signal import band_envelopes
 
 RATE = 100.0

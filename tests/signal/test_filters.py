@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from obspy.signal import filter as obspy_filter
 
-from seisnb.data.waveforms import make_waveforms
+from seisnb._core.waveforms import make_waveforms
 from seisnb.signal import bandpass
 
 RATE = 50.0

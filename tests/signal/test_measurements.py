@@ -6,8 +6,8 @@ import pytest
 import xarray as xr
 
 from seisnb import signal
+from seisnb._core.waveforms import make_waveforms
 from seisnb.data import Edits
-from seisnb.data.waveforms import make_waveforms
 
 RATE = 50
 TIME = np.arange(-30 * RATE, 200 * RATE) / RATE

@@ -7,8 +7,8 @@ from obspy.core.util import AttribDict
 from obspy.signal.array_analysis import array_processing
 
 import seisnb as sn
-from seisnb.data.doubts import with_doubt
-from seisnb.data.waveforms import make_waveforms
+from seisnb._core.doubts import with_doubt
+from seisnb._core.waveforms import make_waveforms
 from seisnb.slowness import AliasingWarning, measure_slowness, slant_stack
 
 TIME = np.arange(0, 30, 0.025)

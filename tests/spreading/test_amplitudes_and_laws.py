@@ -6,7 +6,7 @@ import xarray as xr
 
 import seisnb as sn
 from seisnb import spreading
-from seisnb.data.waveforms import make_waveforms
+from seisnb._core.waveforms import make_waveforms
 
 X = np.array([400.0, 800, 1400])
 GRID = xr.Dataset(coords={"frequency": [1.0, 2, 4, 8], "distance": np.arange(300.0, 1501, 100)})

@@ -4,8 +4,8 @@ import pytest
 from obspy.geodetics import locations2degrees
 
 import seisnb as sn
-from seisnb.data.doubts import with_doubt
-from seisnb.data.waveforms import make_waveforms
+from seisnb._core.doubts import with_doubt
+from seisnb._core.waveforms import make_waveforms
 
 tp = sn.teleseismic
 TIME = np.arange(0, 30, 0.025)

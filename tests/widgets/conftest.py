@@ -1,6 +1,6 @@
 import pytest
 
-from seisnb_widgets.testing import find_chromium, running_lab
+from scripts.browser import find_chromium, running_lab
 
 
 @pytest.fixture(scope="session")

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from seisnb_widgets.canvas import (
+from seisnb_widgets._base.canvas import (
     Axes,
     Canvas,
     Image,
@@ -13,12 +13,12 @@ from seisnb_widgets.canvas import (
     Text,
     Traces,
 )
-from seisnb_widgets.canvas.traces import decimate
-from seisnb_widgets.controls import parse_numbers
+from seisnb_widgets._base.canvas.traces import decimate
+from seisnb_widgets._base.controls import parse_numbers
 
 BOARD = """
 import numpy as np
-from seisnb_widgets.canvas import *
+from seisnb_widgets._base.canvas import *
 
 events = []
 def fail(_):

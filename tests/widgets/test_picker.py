@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import seisnb as sn
-from seisnb.data.waveforms import make_waveforms
+from seisnb._core.waveforms import make_waveforms
 from seisnb_widgets import Picker
 
 PICKER = """

@@ -5,7 +5,7 @@ import seisnb as sn
 EDITOR = """
 import numpy as np
 import pandas as pd
-from seisnb.data.waveforms import make_waveforms
+from seisnb._core.waveforms import make_waveforms
 from seisnb_widgets import StackEditor
 
 time = np.arange(0, 30, 0.025)

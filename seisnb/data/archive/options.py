@@ -6,10 +6,10 @@ from typing import Any, TypedDict
 
 import numpy as np
 
-from seisnb.data import doubts
-from seisnb.data.archive.correction import PreFilter
-from seisnb.data.archive.responses import parse_units
-from seisnb.runtime.ranges import DISTANCE
+from seisnb._core import doubts
+from seisnb._core.ranges import DISTANCE
+from seisnb.data.archive.channels.responses import parse_units
+from seisnb.data.archive.samples.correction import PreFilter
 
 ORDERS = {"displacement": 0, "velocity": 1, "acceleration": 2}
 UNITS = {"displacement": "m", "velocity": "m/s", "acceleration": "m/s**2", "counts": "counts"}

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from seisnb.data import doubts as kinds
+from seisnb._core import doubts as kinds
 from seisnb.data.archive.extents import NO_TIME, printable, station_name
-from seisnb.data.archive.index import Index
+from seisnb.data.archive.files.index import Index
 
 SET_ASIDE, KEPT = "set aside", "kept"
 # Causes that a tidy archive has too. They are in the report, but raise no warning.

@@ -11,6 +11,8 @@ import obspy
 import pandas as pd
 from obspy.geodetics import kilometers2degrees
 
+from seisnb._core.progress import progress_bar
+from seisnb._core.ranges import DISTANCE, Range
 from seisnb.data.download.records import (
     Download,
     Sensor,
@@ -21,8 +23,6 @@ from seisnb.data.download.records import (
 )
 from seisnb.data.tables import read_events
 from seisnb.data.tables.export import quakeml_event
-from seisnb.runtime.progress import progress_bar
-from seisnb.runtime.ranges import DISTANCE, Range
 
 _WINDOW = Range(-86_400, 86_400, "s after origin")
 _SAME_EVENT = 60.0  # s, by which an origin time may be revised

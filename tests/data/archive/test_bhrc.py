@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import seisnb as sn
-from seisnb.data.archive import bhrc
+from seisnb.data.archive.files import bhrc
 
 G_OVER_10 = 0.980665
 quick = settings(max_examples=60, derandomize=True, deadline=None, database=None)

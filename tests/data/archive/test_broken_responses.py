@@ -10,7 +10,7 @@ from obspy.core import inventory as inv
 from scipy import signal
 
 import seisnb as sn
-from seisnb.data.archive import response_checks
+from seisnb.data.archive.channels import response_checks
 
 TAPS = signal.firwin(101, 22, fs=200, window=("kaiser", 9))
 CAUSAL = signal.minimum_phase(np.convolve(TAPS, TAPS))

@@ -14,7 +14,7 @@ import zarr
 
 import seisnb as sn
 from seisnb import cli
-from seisnb.data.store_writing import StoreWriter, alone
+from seisnb.data.stores.writing import StoreWriter, alone
 
 SAMPLE = Path(__file__).parents[1] / "samples" / "waveforms-v1.zarr"
 

@@ -17,7 +17,7 @@ import pytest
 
 import seisnb as sn
 from seisnb.data import opening
-from seisnb.data.store_writing import StoreWriter
+from seisnb.data.stores.writing import StoreWriter
 
 START = pd.Timestamp("2020-03-01T12:00:00")
 ORIGINS = np.array([100.0, 140.0, 300.0])  # s after START

@@ -8,7 +8,7 @@ import numpy as np
 import obspy
 import pytest
 
-from seisnb.data.archive import formats, miniseed
+from seisnb.data.archive.files import formats, miniseed
 
 EVER = (-(2**62), 2**62)
 TYPES = {"INT16": "i2", "INT32": "i4", "FLOAT32": "f4", "FLOAT64": "f8", "STEIM1": "i4"}

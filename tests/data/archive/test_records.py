@@ -8,7 +8,8 @@ import pytest
 import xarray as xr
 
 import seisnb as sn
-from seisnb.data.archive import cache, formats, listing
+from seisnb.data.archive import cache
+from seisnb.data.archive.files import formats, listing
 
 
 def add_event(site, name, delay, magnitude=4.0):

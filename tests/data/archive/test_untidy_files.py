@@ -12,7 +12,7 @@ import pymseed
 import pytest
 
 import seisnb as sn
-from seisnb.data.archive import formats, listing, miniseed, other_formats
+from seisnb.data.archive.files import formats, listing, miniseed, other_formats
 
 
 @pytest.mark.parametrize("dtype", ["i4", "f4", "f8"])

@@ -69,7 +69,7 @@ _MINISEED = re.compile(rb"[\d \0]{6}[DRQM][ \0].*\0|MS\x03", re.DOTALL)
 
 def recognise(path: Path) -> Format | None:
     """The file's format, or None for what may be a table."""
-    from seisnb.data.archive.sac import byte_order  # the archive itself reads tables
+    from seisnb.data.archive.files.sac import byte_order  # the archive itself reads tables
 
     head = first_bytes(path, _HEAD)
     if b"\0" in head and byte_order(head):

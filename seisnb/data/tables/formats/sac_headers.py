@@ -10,18 +10,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from seisnb.data.archive import matching, sac
+from seisnb._core.progress import progress_bar
 from seisnb.data.archive.extents import NO_TIME, station_name
-from seisnb.data.archive.formats import Kind
-from seisnb.data.archive.header_events import events_from_headers
-from seisnb.data.archive.index import Index, index_files
-from seisnb.data.archive.listing import expand
-from seisnb.data.archive.plan import CONTINUOUS_WINDOW
+from seisnb.data.archive.files import sac
+from seisnb.data.archive.files.formats import Kind
+from seisnb.data.archive.files.index import Index, index_files
+from seisnb.data.archive.files.listing import expand
+from seisnb.data.archive.planning import matching
+from seisnb.data.archive.planning.header_events import events_from_headers
+from seisnb.data.archive.planning.plan import CONTINUOUS_WINDOW
 from seisnb.data.tables.events import read_events
 from seisnb.data.tables.formats.entries import EVENT_COLUMNS, warn_about
 from seisnb.data.tables.phases import standard_phase, weight_of_quality
 from seisnb.data.tables.scales import looks_like_km
-from seisnb.runtime.progress import progress_bar
 
 _MARKERS = ("a", *(f"t{n}" for n in range(10)))
 # As SAC's picker writes it: onset, phase, first motion and quality, such as IPU0 or "ES 2".

@@ -1,0 +1,1 @@
+"""What the widgets share: the canvas, controls, and stepping through records."""

@@ -1,0 +1,1 @@
+"""The coda map explorer."""

@@ -1,0 +1,1 @@
+"""The Green's function explorer."""

@@ -1,0 +1,1 @@
+"""The slowness explorer."""

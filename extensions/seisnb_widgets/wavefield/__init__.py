@@ -1,0 +1,1 @@
+"""The wavefield viewer."""

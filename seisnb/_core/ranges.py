@@ -1,0 +1,73 @@
+"""Plausible ranges of physical arguments, and the slips of the hand that fall outside them."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from seisnb._core.magnitude import magnitude_of, moment_of
+
+
+class Slip(NamedTuple):
+    """A way to get a value wrong. ``undo`` gives the value that was meant."""
+
+    looks_like: str
+    undo: Callable[[Any], Any]
+
+
+def in_units(unit: str, factor: float) -> Slip:
+    """The slip of giving a value in ``unit``, which ``factor`` turns into ours."""
+    return Slip(f"a value in {unit}", lambda value: value * factor)
+
+
+class Range(NamedTuple):
+    """The values, ends included, that a quantity can have on Earth or in a model of it."""
+
+    low: float
+    high: float
+    unit: str = ""
+    slips: tuple[Slip, ...] = ()
+
+    def check(self, name: str, value: Any, *, allow_nan: bool = False) -> None:
+        """Refuse a number or an array that is outside the range, and name the likely slip.
+
+        None passes, since it stands for a default.
+        """
+        if value is None:
+            return
+        try:
+            values = np.asarray(value, float).ravel()
+        except (TypeError, ValueError):
+            unit = f" in {self.unit}" if self.unit else ""
+            raise TypeError(f"{name} must be a number{unit}; got {value!r}.") from None
+        wrong = ~((values >= self.low) & (values <= self.high)) & ~(allow_nan & np.isnan(values))
+        if wrong.any():
+            bad, unit = values[wrong][0], f" {self.unit}".rstrip()
+            span = f"from {self.low:g} to {self.high:g}"
+            span = f"at least {self.low:g}" if np.isinf(self.high) else span
+            raise ValueError(f"{name} must be {span}{unit}; got {bad:g}.{self._hint(bad, unit)}")
+
+    def _hint(self, bad: np.float64, unit: str) -> str:
+        for slip in self.slips:
+            with np.errstate(all="ignore"):
+                meant = slip.undo(bad)
+            if np.isfinite(meant) and self.low <= meant <= self.high:
+                return f" That looks like {slip.looks_like}: did you mean {meant:.4g}{unit}?"
+        return ""
+
+
+IN_METRES = in_units("metres", 1e-3)
+IN_MILLISECONDS = in_units("milliseconds", 1e-3)
+IN_PERCENT = in_units("per cent", 1e-2)
+MAGNITUDE_GIVEN = Slip("a magnitude", moment_of)
+
+VELOCITY = Range(0, 20, "km/s", (in_units("m/s", 1e-3),))
+DENSITY = Range(0, 25, "g/cm³", (in_units("kg/m³", 1e-3),))
+QUALITY = Range(1, np.inf, "", (Slip("1/Q", np.reciprocal),))
+INVERSE_QUALITY = Range(0, 1, "", (Slip("Q, where 1/Q is wanted", np.reciprocal),))
+SOURCE_DEPTH = Range(-10, 800, "km", (IN_METRES,))
+DISTANCE = Range(0, 20_040, "km", (IN_METRES,))
+FRACTION = Range(0, 1, "", (IN_PERCENT,))
+LATITUDE = Range(-90, 90, "degrees")
+LONGITUDE = Range(-360, 360, "degrees")
+MAGNITUDE = Range(-10, 10, "", (Slip("a moment in N m", magnitude_of),))

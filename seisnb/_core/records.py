@@ -1,0 +1,93 @@
+"""Apply a NumPy function to blocks of records, whether or not the waveforms are lazy."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import dask
+import numpy as np
+import xarray as xr
+from dask.callbacks import Callback
+
+from seisnb._core.progress import progress_bar
+from seisnb._core.waveforms import DIMS
+
+_SAMPLES_PER_BLOCK = 2_000_000
+
+Columns = Mapping[str, np.ndarray]
+
+
+def with_all_dims(waves: xr.DataArray) -> xr.DataArray:
+    """Restore the record and component dimensions that a selection dropped."""
+    if not isinstance(waves, xr.DataArray):
+        raise TypeError(
+            f"Expected waveforms as an xarray.DataArray, not {type(waves).__name__}. "
+            "Open them with seisnb.open_waveforms."
+        )
+    if "time" not in waves.dims or not set(waves.dims) <= set(DIMS):
+        raise ValueError(f"Waveforms have the dimensions {DIMS}; these have {waves.dims}.")
+    if "record" not in waves.dims:
+        scalars = [
+            n for n, c in waves.coords.items() if not c.dims and n not in ("record", "component")
+        ]
+        waves = waves.expand_dims("record")
+        waves = waves.assign_coords({n: waves[n].variable.set_dims("record") for n in scalars})
+    if "component" not in waves.dims:
+        waves = waves.expand_dims("component")
+    return waves.transpose(*DIMS)
+
+
+def sample_interval(waves: xr.DataArray) -> float:
+    """Seconds between samples, which must be evenly spaced."""
+    time = waves["time"].values
+    if time.size < 2:
+        raise ValueError(f"The waveforms have {time.size} samples; select a longer time range.")
+    interval = float(time[-1] - time[0]) / (time.size - 1)
+    if not interval > 0 or np.abs(np.diff(time) - interval).max() > 0.01 * interval:
+        raise ValueError("The waveforms' time must increase in even steps; resample them first.")
+    return interval
+
+
+def record_column(waves: xr.DataArray, name: str, default: float) -> np.ndarray:
+    """A numeric coordinate as one value per record, or ``default`` where there is none."""
+    values = waves[name].values if name in waves.coords else default
+    return np.broadcast_to(np.asarray(values, dtype=float), waves.sizes["record"]).copy()
+
+
+def record_coords(waves: xr.DataArray) -> dict[Any, xr.Variable]:
+    """The coordinates that describe records, for a result to inherit."""
+    return {n: c.variable for n, c in waves.coords.items() if c.dims == ("record",)}
+
+
+def map_records(
+    function: Callable[[np.ndarray, Columns], Columns],
+    waves: xr.DataArray,
+    columns: Columns,
+    description: str,
+) -> dict[str, np.ndarray]:
+    """Call ``function(samples, columns)`` on each block of records, and join what it returns.
+
+    ``waves`` has all three dimensions. Every array in ``columns``, and in the result, has
+    records along its first axis.
+    """
+    data = waves.data
+    if waves.chunks is None:
+        size = max(1, _SAMPLES_PER_BLOCK // (data.shape[1] * data.shape[2]))
+        if len(data) <= size:
+            return dict(function(data, columns))
+        edges = [*range(0, len(data), size), len(data)]
+        blocks = [data[start : start + size] for start in edges[:-1]]
+    else:
+        data = data.rechunk({1: -1, 2: -1})
+        edges = np.cumsum((0, *data.chunks[0])).tolist()
+        blocks = list(data.to_delayed().ravel())
+    tasks = [
+        dask.delayed(function)(block, {name: rows[start:stop] for name, rows in columns.items()})
+        for block, start, stop in zip(blocks, edges, edges[1:], strict=False)
+    ]
+    keys = {task.key for task in tasks}
+    with (
+        progress_bar(len(tasks), description, "block") as bar,
+        Callback(posttask=lambda key, *_: bar.update(key in keys)),
+    ):
+        parts = dask.compute(*tasks)
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}

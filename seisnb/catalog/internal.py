@@ -1,0 +1,3 @@
+"""What the rest of seisnb may use of this package, beyond its API. No promise to users."""
+
+from seisnb.catalog import entries

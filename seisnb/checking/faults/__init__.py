@@ -1,0 +1,1 @@
+"""One test for each kind of fault, on the evidence of the whole network."""

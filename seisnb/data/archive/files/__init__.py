@@ -1,0 +1,1 @@
+"""What each file holds, and its samples as they were written."""

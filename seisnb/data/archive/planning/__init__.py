@@ -1,0 +1,1 @@
+"""Join files, channels and events into records, from headers alone."""

@@ -1,0 +1,1 @@
+"""Turn a plan's records into corrected samples."""

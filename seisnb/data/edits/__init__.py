@@ -1,0 +1,1 @@
+"""An analyst's picks, windows and flags, in an SQLite file."""

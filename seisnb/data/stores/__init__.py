@@ -1,0 +1,1 @@
+"""The Zarr store of corrected waveforms, and the ingest that writes it."""

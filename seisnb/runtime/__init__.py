@@ -1,1 +1,0 @@
-"""Private services that every layer may use: compilation, machine limits and progress."""
