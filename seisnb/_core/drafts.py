@@ -55,11 +55,16 @@ def drafting(path: Path) -> Iterator[Path]:
                 _remove(draft)
 
 
-def write_whole(path: Path, content: bytes) -> None:
-    with drafting(path) as draft:
-        draft.write_bytes(content)
-        flush(draft)
-        draft.replace(path)
+def write_whole(path: Path, content: bytes) -> Path:
+    try:
+        with drafting(path) as draft:
+            draft.write_bytes(content)
+            flush(draft)
+            return draft.replace(path)
+    except OSError as error:
+        if error.filename:  # it is the draft's, which means nothing to the user
+            raise OSError(error.errno, error.strerror, str(path)) from None
+        raise
 
 
 def flush(path: Path) -> None:

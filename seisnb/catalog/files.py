@@ -10,9 +10,10 @@ from pathlib import Path
 import pandas as pd
 import pooch
 
+from seisnb._core.drafts import write_whole
 from seisnb._core.progress import progress_bar
 from seisnb.catalog.entries import Entry, File, entry, names
-from seisnb.data.internal import cache_folder, replace_file, web
+from seisnb.data.internal import cache_folder, web
 
 _CONNECTIONS = 4
 _MOST_UNAVAILABLE = 5  # files, after which the server is taken to be down
@@ -99,7 +100,7 @@ def _download(file: File, target: Path) -> None:
         raise ValueError(f"{file.url} {what}does not match its checksum. It was discarded.")
     path = target / file.name
     path.parent.mkdir(parents=True, exist_ok=True)
-    replace_file(path, body)
+    write_whole(path, body)
 
 
 def _failure(failures: dict[str, Exception]) -> Exception:

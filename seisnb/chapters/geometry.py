@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 import pandas as pd
 import xarray as xr
-from pyproj import Geod
 
 from seisnb._core.doubts import LAPSE_TIME, first_doubt
+from seisnb._core.geodesy import great_circle
 from seisnb._core.records import Columns, map_records, sample_interval
 from seisnb.signal.internal import causal_band, earliest_arrival, first_sample_time, slant_distance
 
@@ -18,7 +18,6 @@ _SLACK = 5.0  # s, for errors of a catalog's origin time and epicentre
 _CLEAR = 4.0  # times the quiet level
 _SHARE = 0.1  # of the largest level; a smaller precursor may be noise or another event
 _SLOWEST, _LINGER = 2.0, 30.0  # km/s and s, by which the strongest waves have passed
-_GEOD = Geod(ellps="WGS84")
 _SLIPS = {
     "the other sign of longitude": lambda north, east: (north, -east),
     "the other sign of latitude": lambda north, east: (-north, east),
@@ -129,7 +128,7 @@ def _described(
     for slip, undo in _SLIPS.items():
         for end in ends:
             source, site = (places | {end: undo(*places[end])}).values()
-            distance = _GEOD.inv(*source[::-1], *site[::-1])[2] / 1000
+            distance = great_circle(*source, *site).distance
             due = earliest_arrival(own.assign_coords(distance=("record", distance))) - _SLACK
             fits = (peak > due) & (peak < distance / _SLOWEST + _LINGER)
             if 4 * fits.sum() > 3 * np.isfinite(peak).sum() and (distance < own["distance"]).all():

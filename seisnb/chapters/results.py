@@ -9,7 +9,7 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from seisnb.data.internal import replace_file
+from seisnb._core.drafts import write_whole
 
 _MANIFEST = ".seisnb-results.json"
 _VERSION = 1
@@ -75,7 +75,7 @@ class Results:
 
     def _write_manifest(self) -> None:
         text = json.dumps({"version": _VERSION, "files": self._ours}, indent=1)
-        replace_file(self.folder / _MANIFEST, text.encode())
+        write_whole(self.folder / _MANIFEST, text.encode())
 
 
 def _checksum(path: Path) -> str:

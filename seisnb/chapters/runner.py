@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import seisnb
 from seisnb._core.bundled import bundled_folder
+from seisnb._core.drafts import write_whole
 from seisnb._core.progress import STATUS_VARIABLE
 from seisnb.chapters.chapter import SIZE_VARIABLE, STEPS_VARIABLE, WORK_VARIABLE, check_size
 from seisnb.chapters.claims import MIME_TYPE
@@ -127,14 +128,15 @@ def run_and_measure(source: Notebook, size: str, out: Path) -> Outcome:
     cost, report = watch.cost, folder / "report.html"
     footer = f"seisnb {seisnb.__version__}, {size} size, run in {cost}."
     (folder / "claims.json").unlink(missing_ok=True)
-    _write(report, render(notebook, name, footer))
+    write_whole(report, render(notebook, name, footer).encode())
     if failure:
         raise ChapterError(f"{name} stopped at {failure}\nSee {report}")
     undone = {step: outcome for step, outcome in steps.items() if outcome != "done"}
     if steps and undone == steps:
         step, obstacle = next(iter(steps.items()))
         raise ChapterError(f"{name} did nothing. {step} was not done. {obstacle}\nSee {report}")
-    _write(folder / "claims.json", json.dumps(_claims(notebook), indent=2, allow_nan=False) + "\n")
+    claims = json.dumps(_claims(notebook), indent=2, allow_nan=False) + "\n"
+    write_whole(folder / "claims.json", claims.encode())
     return Outcome(folder, cost, undone)
 
 
@@ -160,9 +162,3 @@ def _claims(notebook: Any) -> list[dict[str, Any]]:
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     shown = [output.data[MIME_TYPE] for output in outputs if MIME_TYPE in output.get("data", {})]
     return shown[-1]["claims"] if shown else []
-
-
-def _write(path: Path, text: str) -> None:
-    partial = path.with_name(f".{path.name}.{os.getpid()}")
-    partial.write_text(text, encoding="utf-8")
-    partial.replace(path)

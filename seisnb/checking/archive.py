@@ -5,12 +5,12 @@ from pathlib import Path
 
 import pandas as pd
 
+from seisnb._core.drafts import write_whole
 from seisnb.checking import reported
 from seisnb.checking.evidence.reading import chosen_rows, read_and_measure
 from seisnb.checking.faults.judging import judge
 from seisnb.checking.findings import UNTESTED, Doubt, as_table
 from seisnb.data import Archive, write_table
-from seisnb.data.internal import replace_file
 
 PAGE, TABLE = "index.html", "doubts.csv"
 
@@ -50,7 +50,7 @@ def check_archive(archive: Archive, out: str | os.PathLike[str] | None = None) -
 
         page = render(table, waves, report, data, outcomes)
         write_table(table, folder / TABLE)
-        replace_file(folder / PAGE, page.encode("utf-8", "backslashreplace"))
+        write_whole(folder / PAGE, page.encode("utf-8", "backslashreplace"))
     return table
 
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 import pandas as pd
-import pyproj
 from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
+from seisnb._core.geodesy import great_circle
 from seisnb.signal.internal import MAD_TO_SIGMA
 
 _PASSES = 12
@@ -56,12 +56,8 @@ def nearest(places: pd.DataFrame, count: int) -> tuple[np.ndarray, np.ndarray, n
     )
     found = KDTree(points).query(points, min(count + 1, len(points)))[1]
     rows = np.array([own[own != row][: len(own) - 1] for row, own in enumerate(found)])
-    ends = np.broadcast_arrays(
-        longitude[:, None], latitude[:, None], longitude[rows], latitude[rows]
-    )
-    x1, y1, x2, y2 = (end.copy() for end in ends)
-    azimuth, _, metres = pyproj.Geod(ellps="WGS84").inv(x1, y1, x2, y2)
-    return rows, metres / 1000, azimuth
+    path = great_circle(latitude[:, None], longitude[:, None], latitude[rows], longitude[rows])
+    return rows, path.distance, path.azimuth
 
 
 def places_of(records: pd.DataFrame) -> pd.DataFrame:

@@ -7,13 +7,13 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from seisnb._core.drafts import write_whole
 from seisnb._core.ranges import Range
 from seisnb.coda.geometry import Geometry, Records, as_dataset
 from seisnb.coda.grid import MAP_DIMS, Grid
 from seisnb.coda.kernels import KERNELS, averaging_matrix
 from seisnb.coda.mapper import average_over
 from seisnb.coda.ranges import SPREADING
-from seisnb.data.internal import replace_file
 from seisnb.signal.internal import FREQUENCY
 
 _FORMAT = {"format": "seisnb coda maps", "version": 1, "Conventions": "CF-1.8"}
@@ -87,7 +87,7 @@ def write_maps(maps: xr.Dataset, path: str | os.PathLike[str]) -> Path:
         raise FileNotFoundError(f"There is no folder {path.parent} to write {path.name} in.")
     encoding = {name: {"_FillValue": None} for name in MAP_DIMS}
     content = maps.assign_attrs(_FORMAT).to_netcdf(engine="scipy", encoding=encoding)
-    return replace_file(path, bytes(content))
+    return write_whole(path, bytes(content))
 
 
 def _pair(maps: xr.Dataset, gamma: str) -> tuple[xr.DataArray, xr.DataArray]:

@@ -31,7 +31,7 @@ from seisnb.data.tables import LENGTH_KM, Column, TableSpec, read_table
 from seisnb.data.tables.cells import NotTextError, is_comment, read_text
 from seisnb.data.tables.columns import LENGTH_M, latitude_column, longitude_column, squeeze
 from seisnb.data.tables.events import EVENT_ALIASES
-from seisnb.data.tables.export import csv_bytes, export_format, quakeml_event, replace_file
+from seisnb.data.tables.export import csv_bytes, export_format, quakeml_event
 from seisnb.data.tables.files import (
     existing_file,
     first_bytes,

@@ -9,7 +9,8 @@ import pandas as pd
 from obspy.core import event as quakeml
 from obspy.geodetics import kilometers2degrees
 
-from seisnb.data.internal import NAMESPACE, csv_bytes, export_format, quakeml_event, replace_file
+from seisnb._core.drafts import write_whole
+from seisnb.data.internal import NAMESPACE, csv_bytes, export_format, quakeml_event
 
 
 def write_locations(
@@ -17,7 +18,7 @@ def write_locations(
 ) -> Path:
     path = Path(path).expanduser()
     if export_format(path) == "csv":
-        return replace_file(path, csv_bytes(events.reset_index()))
+        return write_whole(path, csv_bytes(events.reset_index()))
     catalog = obspy.Catalog(resource_id="smi:local/relocation")
     groups = dict(list(picks.groupby("event")))
     for name, row in events.iterrows():
@@ -32,7 +33,7 @@ def write_locations(
         catalog.append(event)
     buffer = io.BytesIO()
     catalog.write(buffer, format="QUAKEML", nsmap={"seisnb": NAMESPACE})
-    return replace_file(path, buffer.getvalue())
+    return write_whole(path, buffer.getvalue())
 
 
 def _describe(origin: quakeml.Origin, row: pd.Series, picks: pd.DataFrame) -> None:

@@ -6,12 +6,12 @@ from typing import Any
 import cartopy.crs as ccrs
 import numpy as np
 import pandas as pd
-import pyproj
 import shapely
 import xarray as xr
 from matplotlib.collections import LineCollection
 from numpy.typing import ArrayLike
 
+from seisnb._core.geodesy import WGS84
 from seisnb._core.words import counted
 from seisnb.plot.shores import Box, borders, shores
 from seisnb.plot.style import COLOURS, FAINT, INK, Figure, literal, styled
@@ -90,10 +90,9 @@ def _draw_ground(ax: Any, box: Box) -> None:
 
 
 def _great_circles(ax: Any, ends: np.ndarray) -> list[np.ndarray]:
-    geod = pyproj.Geod(ellps="WGS84")
     lines = []
     for x1, y1, x2, y2 in ends:
-        line = _project(ax, np.array(geod.npts(x1, y1, x2, y2, 32, initial_idx=0, terminus_idx=0)))
+        line = _project(ax, np.array(WGS84.npts(x1, y1, x2, y2, 32, initial_idx=0, terminus_idx=0)))
         wraps = np.abs(np.diff(line[:, 0])) > np.ptp(ax.projection.x_limits) / 4
         lines.extend(np.split(line, np.flatnonzero(wraps) + 1))
     return lines

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from seisnb.data.internal import replace_file
+from seisnb._core.drafts import write_whole
 from seisnb.earth import to_geographic
 from seisnb.rupture.faults import corners, hypocentre_of
 from seisnb.rupture.ruptures import slip_vectors, triangles
@@ -32,7 +32,7 @@ def write_fsp(
         if len(segments) > 1:
             lines += _segment_header(number, segment)
         lines += [f"%   Nsbfs = {segment.sizes['subfault']} subfaults", _RULE, *_table(segment)]
-    return replace_file(Path(path).expanduser(), "\n".join([*lines, ""]).encode(errors="replace"))
+    return write_whole(Path(path).expanduser(), "\n".join([*lines, ""]).encode(errors="replace"))
 
 
 def _extent(segment: xr.Dataset) -> tuple[float, float]:

@@ -2,9 +2,10 @@
 
 import numpy as np
 import pandas as pd
-import pyproj
+from numpy.typing import ArrayLike
 from scipy.optimize import least_squares
 
+from seisnb._core.geodesy import great_circle
 from seisnb._core.words import counted
 from seisnb.checking.evidence import travel
 from seisnb.checking.findings import Doubt, Outcome
@@ -17,7 +18,6 @@ _SLIPS = {
     "latitude and longitude exchanged": lambda east, north: (north, east),
 }
 _OTHER = {"station": "event", "event": "station"}
-_GEOD = pyproj.Geod(ellps="WGS84")
 _FEWEST_TO_LOCATE = 5
 
 
@@ -93,23 +93,21 @@ def better_place(rows: pd.DataFrame, tolerance: float) -> Doubt | None:
     best = least_squares(misfit, [east, north], loss="soft_l1", f_scale=tolerance, x_scale=0.1)
     if np.quantile(np.abs(best.fun), 0.75) > tolerance:
         return None
-    azimuth, _, metres = _GEOD.inv(east, north, *best.x)
+    km, azimuth, _ = map(float, great_circle(north, east, *best.x[::-1]))
     detail = (
         f"The P onsets of {len(rows)} records are off by amounts that no one clock error explains. "
-        f"They fit a place {metres / 1000:.0f} km away towards {azimuth % 360:.0f}°."
+        f"They fit a place {km:.0f} km away towards {azimuth:.0f}°."
     )
     cure = "Correct the coordinates in the table given as stations=."
     name = rows["station"].iloc[0]
-    return Doubt(WRONG_POSITION, detail, cure, name, value=metres / 1000, unit="km")
+    return Doubt(WRONG_POSITION, detail, cure, name, value=km, unit="km")
 
 
 def _place(rows: pd.DataFrame, kind: str) -> tuple[pd.Series, pd.Series]:
     return (rows[f"{kind}_longitude"] + 180) % 360 - 180, rows[f"{kind}_latitude"]
 
 
-def _distance(rows: pd.DataFrame, kind: str, east: object, north: object) -> pd.Series:
+def _distance(rows: pd.DataFrame, kind: str, east: ArrayLike, north: ArrayLike) -> pd.Series:
     """km to each record's other end, with its ``kind`` end moved; NaN beyond a pole."""
-    ends = (*_place(rows, _OTHER[kind]), east, north)
-    arrays = np.broadcast_arrays(*(np.asarray(end, float) for end in ends))
-    metres = _GEOD.inv(*(array.tolist() for array in arrays))[2]
-    return pd.Series(metres, rows.index, float) / 1000
+    path = great_circle(*_place(rows, _OTHER[kind])[::-1], north, east)
+    return pd.Series(path.distance, rows.index)

@@ -2,7 +2,6 @@
 
 import hashlib
 import os
-import tempfile
 import zipfile
 from collections.abc import Mapping
 from contextlib import suppress
@@ -11,6 +10,8 @@ from typing import Any
 
 import numpy as np
 import pooch
+
+from seisnb._core.drafts import clear_drafts, drafting
 
 _VERSION = 3
 
@@ -34,8 +35,9 @@ def load(path: Path) -> dict[str, np.ndarray] | None:
 
 
 def save(path: Path, arrays: Mapping[str, Any]) -> None:
-    with suppress(OSError):  # a read-only home only costs time
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=path.parent) as folder:
-            np.savez(Path(folder) / path.name, **arrays)
-            (Path(folder) / path.name).replace(path)
+    # A read-only home only costs time.
+    with suppress(OSError), drafting(path) as draft:
+        with draft.open("wb") as file:
+            np.savez(file, **arrays)
+        draft.replace(path)
+        clear_drafts(path.parent)

@@ -11,9 +11,9 @@ from typing import Any
 
 import obspy
 
+from seisnb._core.drafts import write_whole
 from seisnb.data.download.centre import Centre, Span
 from seisnb.data.download.web import ComeBackLaterError, RefusedError, UnavailableError
-from seisnb.data.tables.export import replace_file
 
 _WHOLE = 0.95  # of the span
 _FAILURES_IN_A_ROW = 5  # after which the service is taken to be down
@@ -135,7 +135,7 @@ def save(content: Any, path: Path, kind: str) -> None:
     buffer = io.BytesIO()
     content.write(buffer, format=kind)
     path.parent.mkdir(parents=True, exist_ok=True)
-    replace_file(path, buffer.getvalue())
+    write_whole(path, buffer.getvalue())
 
 
 def _held_share(path: Path, sensors: Sequence[Sensor], span: Span) -> float:

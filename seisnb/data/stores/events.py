@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from obspy.geodetics import degrees2kilometers, locations2degrees
 
 from seisnb._core.doubts import NO_ORIGIN
+from seisnb._core.geodesy import great_circle
 from seisnb.data.archive.extents import SECOND
 from seisnb.data.archive.planning.matching import origin_times
 from seisnb.data.archive.planning.plan import Plan
@@ -35,7 +35,7 @@ class _Event(NamedTuple):
 
     def km_to(self, other: "_Event") -> float:
         """0 if either place is unknown."""
-        return float(np.nan_to_num(degrees2kilometers(locations2degrees(*self[2:4], *other[2:4]))))
+        return float(np.nan_to_num(great_circle(*self[2:4], *other[2:4]).distance))
 
 
 def follow_events(

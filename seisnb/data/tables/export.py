@@ -11,6 +11,7 @@ import obspy
 import pandas as pd
 from obspy.core import event as quakeml
 
+from seisnb._core.drafts import write_whole
 from seisnb.data.tables.formats.catalogs import NAMESPACE
 from seisnb.data.tables.picks import PICK_COLUMNS
 
@@ -33,7 +34,7 @@ def write_picks(
     if missing := [name for name in PICK_COLUMNS if name not in picks]:
         raise ValueError(f"The picks have no column {', '.join(missing)}.")
     picks = picks.assign(time=pd.to_datetime(picks["time"], utc=True).dt.tz_localize(None))
-    return replace_file(path, csv_bytes(picks) if form == "csv" else _quakeml_bytes(picks, events))
+    return write_whole(path, csv_bytes(picks) if form == "csv" else _quakeml_bytes(picks, events))
 
 
 def write_table(table: pd.DataFrame, path: str | os.PathLike[str]) -> Path:
@@ -46,7 +47,7 @@ def write_table(table: pd.DataFrame, path: str | os.PathLike[str]) -> Path:
         raise ValueError(f"A table is written as CSV, so {path.name} must end in .csv.")
     export_format(path)
     named = [name for name in table.index.names if name is not None and name not in table]
-    return replace_file(path, csv_bytes(table.reset_index(named) if named else table))
+    return write_whole(path, csv_bytes(table.reset_index(named) if named else table))
 
 
 def export_format(path: Path) -> str:
@@ -56,18 +57,6 @@ def export_format(path: Path) -> str:
     if not path.parent.is_dir():
         raise FileNotFoundError(f"There is no folder {path.parent.absolute()}. Create it first.")
     return _FORMATS[path.suffix.lower()]
-
-
-def replace_file(path: Path, content: bytes) -> Path:
-    partial = path.with_name(f".{path.name}.{os.getpid()}")
-    try:
-        partial.write_bytes(content)
-        partial.replace(path)
-    except OSError as error:  # a full disk names no file, and other errors name the partial one
-        raise OSError(error.errno, error.strerror, str(path)) from None
-    finally:
-        partial.unlink(missing_ok=True)
-    return path
 
 
 def csv_bytes(table: pd.DataFrame) -> bytes:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from seisnb._core.geodesy import great_circle
 from seisnb.data.archive.extents import NO_TIME, SECOND
 from seisnb.data.archive.files.index import Index
 
@@ -72,10 +73,8 @@ def link_catalogue(
 
 
 def arc(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """The rough distance in km between rows of (latitude, longitude)."""
-    (lat1, lon1), (lat2, lon2) = np.radians(first).T, np.radians(second).T
-    cosine = np.sin(lat1) * np.sin(lat2) + np.cos(lat1) * np.cos(lat2) * np.cos(lon1 - lon2)
-    return 6371 * np.arccos(cosine.clip(-1, 1))
+    """The distance in km between rows of (latitude, longitude)."""
+    return great_circle(*first.T, *second.T).distance
 
 
 def _owner_by_header(index: Index, times: np.ndarray) -> np.ndarray:

@@ -4,11 +4,9 @@ from collections.abc import Mapping, Sequence
 from fnmatch import fnmatchcase
 
 import numpy as np
-from pyproj import Geod
 
+from seisnb._core.geodesy import great_circle
 from seisnb.data.archive.options import Options
-
-_ELLIPSOID = Geod(ellps="WGS84")
 
 
 def matching(names: Sequence[str], patterns: Sequence[str] | None, what: str) -> np.ndarray:
@@ -52,8 +50,5 @@ def within(records: Mapping[str, np.ndarray], options: Options) -> np.ndarray:
 
 def geometry(records: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
     """Epicentral distance (km), azimuth and back azimuth on the WGS84 ellipsoid."""
-    ends = [f"{end}_{angle}" for end in ("event", "station") for angle in ("longitude", "latitude")]
-    # pyproj takes an array of one element for a number, so each gets a spare.
-    lon1, lat1, lon2, lat2 = (np.append(records[name], 0) for name in ends)
-    azimuth, back_azimuth, metres = (row[:-1] for row in _ELLIPSOID.inv(lon1, lat1, lon2, lat2))
-    return {"distance": metres / 1000, "azimuth": azimuth % 360, "back_azimuth": back_azimuth % 360}
+    ends = [f"{end}_{angle}" for end in ("event", "station") for angle in ("latitude", "longitude")]
+    return great_circle(*(records[name] for name in ends))._asdict()
