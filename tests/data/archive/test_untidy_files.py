@@ -146,4 +146,5 @@ def test_a_fast_reader_gives_a_slice_of_a_long_sac_file(site):
 
 def test_miniseed_without_blockettes():
     path = obspy.core.util.get_example_file("mseed_not_a_single_blkt_48byte_data_offset.mseed")
-    assert np.array_equal(sn.open_waveforms(path, output="counts")[0, 0], obspy.read(path)[0].data)
+    east = sn.open_waveforms(path, output="counts")[0].sel(component="E")
+    assert np.array_equal(east, obspy.read(path)[0].data)
