@@ -1,16 +1,16 @@
 """Earth models, media and sources. Lengths are in km; x is north, y east and z down."""
 
-from seisnb.earth.crust1 import crust1_model, crust1_section
-from seisnb.earth.flattening import flatten_earth, flattened_depth
-from seisnb.earth.heterogeneity import add_heterogeneity, perturb_velocity, scale_density
-from seisnb.earth.interfaces import add_basin, move_interface, roughen_interface
-from seisnb.earth.layered import EASTERN_KAZAKH, LayeredModel
-from seisnb.earth.model_files import read_layered_model
+from seisnb.earth._grids.heterogeneity import add_heterogeneity, perturb_velocity, scale_density
+from seisnb.earth._grids.interfaces import add_basin, move_interface, roughen_interface
+from seisnb.earth._grids.random_fields import random_field
+from seisnb.earth._grids.sections import blend_models, extend_to_3d
+from seisnb.earth._models.crust1 import crust1_model, crust1_section
+from seisnb.earth._models.flattening import flatten_earth, flattened_depth
+from seisnb.earth._models.layered import EASTERN_KAZAKH, LayeredModel
+from seisnb.earth._models.model_files import read_layered_model
+from seisnb.earth._topography.relief import add_relief, relief_profile
+from seisnb.earth._topography.relief_reader import read_relief
 from seisnb.earth.projection import to_geographic, to_local
-from seisnb.earth.random_fields import random_field
-from seisnb.earth.relief import add_relief, relief_profile
-from seisnb.earth.relief_reader import read_relief
-from seisnb.earth.sections import blend_models, extend_to_3d
 from seisnb.earth.sources import Source, double_couple
 from seisnb.earth.wavelets import (
     BruneStep,

@@ -1,17 +1,17 @@
 """What the rest of seisnb may use of this package, beyond its API. No promise to users."""
 
-from seisnb.earth.averaging import average_layers
-from seisnb.earth.flattening import EARTH_RADIUS
-from seisnb.earth.layered import check_q_law
-from seisnb.earth.medium import describe_material, grid_dims, grid_spacing, impossible_values
+from seisnb._core.geodesy import EARTH_RADIUS
+from seisnb._core.ranges import FRACTION, IN_MILLISECONDS
+from seisnb.earth._grids.averaging import average_layers
+from seisnb.earth._grids.medium import describe_material, grid_dims, grid_spacing, impossible_values
+from seisnb.earth._grids.random_fields import warn_if_uniform
+from seisnb.earth._models.layered import check_q_law
+from seisnb.earth._topography.resampling import smooth
 from seisnb.earth.projection import check_position
-from seisnb.earth.random_fields import warn_if_uniform
 from seisnb.earth.ranges import (
     ANGLE,
     DYNE_CM,
     ELEVATION,
-    FRACTION,
-    IN_MILLISECONDS,
     MOMENT,
     NOT_NEGATIVE,
     POSITION,
@@ -20,4 +20,3 @@ from seisnb.earth.ranges import (
     warn_outside,
 )
 from seisnb.earth.receivers import Receivers, check_duration, default_sampling_rate, time_axis
-from seisnb.earth.resampling import smooth

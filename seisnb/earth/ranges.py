@@ -5,10 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from seisnb._core.ranges import IN_METRES, Range, Slip, in_units
+from seisnb._core.ranges import IN_METRES, Range, in_units
 
-IN_MILLISECONDS = in_units("ms", 1e-3)
-PERCENT = Slip("a percentage", lambda value: value / 100)
 DYNE_CM = in_units("dyne cm", 1e-7)
 
 DEPTH = Range(-6371, 6371, "km", (IN_METRES,))  # a full space may lie above z = 0
@@ -16,7 +14,6 @@ POSITION = Range(-40_100, 40_100, "km", (IN_METRES,))
 ELEVATION = Range(-25_000, 25_000, "m")
 SPEED = Range(0.001, 20, "km/s", (in_units("m/s", 1e-3),))
 MOMENT = Range(-1e24, 1e24, "N m", (DYNE_CM,))  # the largest earthquake had 2e23
-FRACTION = Range(0, 1, "", (PERCENT,))
 NOT_NEGATIVE = Range(0, np.inf)
 ANGLE = Range(-720, 720, "degrees")
 

@@ -8,8 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.interpolate import CubicSpline
 from scipy.special import erfc
 
-from seisnb._core.ranges import Range
-from seisnb.earth.ranges import IN_MILLISECONDS
+from seisnb._core.ranges import IN_MILLISECONDS, Range
 
 # The share of its peak below which the spectrum of a wavelet's rate counts as empty.
 _SPECTRAL_FLOOR = 0.05

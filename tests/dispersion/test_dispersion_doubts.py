@@ -93,7 +93,7 @@ def test_curves_and_modes_go_with_their_records_by_name(waves, curves):
         (lambda w: dispersion.rayleigh_to_lg(w, lg_velocities=(3100, 3600)), "m/s"),
         (lambda w: dispersion.to_point_source(w, velocity=3100), "m/s"),
         (lambda w: dispersion.compare_envelopes(w[0], w[0], periods=(0.02, 0.1)), "not Hz"),
-        (lambda w: dispersion.predict_group_velocity(CONTINENT, [20_000]), "in ms"),
+        (lambda w: dispersion.predict_group_velocity(CONTINENT, [20_000]), "in milliseconds"),
         (lambda w: sn.plot.record_section(w, reduction_velocity=8000), "m/s"),
     ],
 )

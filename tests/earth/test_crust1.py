@@ -3,7 +3,7 @@ import pytest
 import xarray as xr
 
 from seisnb import earth
-from seisnb.earth.medium import impossible_values
+from seisnb.earth._grids.medium import impossible_values
 
 TIBET, TARIM = (32.5, 88.5), (39.5, 88.5)
 

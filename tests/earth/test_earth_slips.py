@@ -31,10 +31,10 @@ def rough(**changes):
         (lambda: source(depth=5000), "did you mean 5 km"),
         (lambda: source(moment_tensor=3e25 * np.eye(3)), "dyne cm: did you mean 3e.18 N m"),
         (lambda: earth.double_couple(35, 228, 90), "follows strike"),
-        (lambda: earth.GaussianStep(5000), "in ms"),
+        (lambda: earth.GaussianStep(5000), "in milliseconds"),
         (lambda: earth.Ricker(2, delay=1.6e9), "after the origin"),
-        (lambda: earth.perturb_velocity(MEDIUM, 5), "percentage: did you mean 0.05"),
-        (lambda: rough(correlation_length=2, density_ratio=50), "percentage"),
+        (lambda: earth.perturb_velocity(MEDIUM, 5), "per cent: did you mean 0.05"),
+        (lambda: rough(correlation_length=2, density_ratio=50), "per cent"),
         (lambda: earth.move_interface(MEDIUM, 30, to=35_000), "did you mean 35 km"),
         (lambda: earth.add_basin(MEDIUM, MODEL, depth=3000), "did you mean 3 km"),
         (

@@ -3,7 +3,7 @@ import pytest
 import xarray as xr
 
 from seisnb.earth import EASTERN_KAZAKH, LayeredModel
-from seisnb.earth.medium import grid_spacing
+from seisnb.earth._grids.medium import grid_spacing
 
 MODEL = LayeredModel([0, 1.03], [4, 6], [2, 3.5], [2.2, 2.8], qp=[100, 500], qs=[50, 200])
 GRID = {"x": (0, 1), "z": (0, 2), "spacing": 0.1}

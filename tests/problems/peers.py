@@ -5,7 +5,7 @@ from scipy.interpolate import CubicSpline
 
 import seisnb as sn
 from seisnb.earth import GaussianStep, LayeredModel, Ricker, Source
-from seisnb.earth.layered import average_layers
+from seisnb.earth._models.layered import average_layers
 from tests.problems import along_axes, misfit, synthesize
 
 _TO_EAST_NORTH_UP = np.array([[0, 1, 0], [1, 0, 0], [0, 0, -1]])

@@ -10,8 +10,8 @@ import numpy as np
 import xarray as xr
 
 from seisnb._core.limits import usable_memory
-from seisnb.earth.averaging import Arrays
-from seisnb.earth.medium import UNITS, grid_dims, grid_spacing, make_medium
+from seisnb.earth._grids.averaging import Arrays
+from seisnb.earth._grids.medium import UNITS, grid_dims, grid_spacing, make_medium
 
 # Takes a block's nodes along each axis and its input arrays, and returns its output arrays.
 BlockFunction = Callable[[Arrays, Arrays], Mapping[str, np.ndarray]]

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from seisnb.earth.averaging import Arrays
-from seisnb.earth.columns import axes_of
-from seisnb.earth.medium import grid_spacing
+from seisnb.earth._grids.averaging import Arrays
+from seisnb.earth._grids.columns import axes_of
+from seisnb.earth._grids.medium import grid_spacing
 
 Span = tuple[float | None, float | None] | None
 

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from pyproj import CRS
 
-from seisnb.earth.elevation_files import LOCAL, VOIDS, Raster, metres_per
+from seisnb.earth._topography.elevation_files import LOCAL, VOIDS, Raster, metres_per
 
 _LARGEST_BLOCK = 2**26  # samples; a block is unpacked whole, however little of it is wanted
 

@@ -17,8 +17,8 @@ from seisnb.data.internal import (
     read_table,
     read_text,
 )
-from seisnb.earth.layered import LayeredModel
-from seisnb.earth.model96 import is_model96, read_model96
+from seisnb.earth._models.layered import LayeredModel
+from seisnb.earth._models.model96 import is_model96, read_model96
 
 _SPEED = {"kms": 1.0, "kmsec": 1.0, "kms1": 1.0, "ms": 1e-3, "msec": 1e-3, "ms1": 1e-3}
 _DENSITY = {"gcm3": 1.0, "gcc": 1.0, "gmcc": 1.0, "tm3": 1.0, "kgm3": 1e-3}

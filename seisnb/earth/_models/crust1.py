@@ -11,11 +11,11 @@ from numpy.typing import ArrayLike
 from pyproj import Geod
 
 from seisnb.data.internal import read_text
-from seisnb.earth.averaging import Arrays
-from seisnb.earth.layered import LayeredModel
-from seisnb.earth.medium import grid_axis
+from seisnb.earth._grids.averaging import Arrays
+from seisnb.earth._grids.medium import grid_axis
+from seisnb.earth._grids.sections import grid_section
+from seisnb.earth._models.layered import LayeredModel
 from seisnb.earth.projection import check_position
-from seisnb.earth.sections import grid_section
 
 _FILES = {"top": "crust1.bnds", "vp": "crust1.vp", "vs": "crust1.vs", "density": "crust1.rho"}
 _SHAPE = (180, 360, 9)  # 89.5N southwards, 179.5W eastwards, and the layers downwards

@@ -7,11 +7,11 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from seisnb._core.ranges import IN_METRES, Range
-from seisnb.earth.averaging import Arrays
-from seisnb.earth.columns import axes_of, change_columns, materials, on_grid
-from seisnb.earth.medium import grid_spacing
+from seisnb.earth._grids.averaging import Arrays
+from seisnb.earth._grids.columns import axes_of, change_columns, materials, on_grid
+from seisnb.earth._grids.medium import grid_spacing
+from seisnb.earth._topography.resampling import resample, smooth
 from seisnb.earth.ranges import ELEVATION
-from seisnb.earth.resampling import resample, smooth
 
 
 def add_relief(

@@ -10,12 +10,12 @@ from pyproj.exceptions import CRSError
 
 from seisnb._core.limits import usable_memory
 from seisnb.data.internal import TableOptions, existing_file
-from seisnb.earth import elevation_files as files
-from seisnb.earth.elevation_files import LOCAL, Raster
-from seisnb.earth.geotiff import read_geotiff
-from seisnb.earth.medium import grid_axis
+from seisnb.earth._grids.medium import grid_axis
+from seisnb.earth._topography import elevation_files as files
+from seisnb.earth._topography.elevation_files import LOCAL, Raster
+from seisnb.earth._topography.geotiff import read_geotiff
+from seisnb.earth._topography.resampling import fill_voids, resample
 from seisnb.earth.projection import GEOGRAPHIC, check_position, local_transformer
-from seisnb.earth.resampling import fill_voids, resample
 
 _TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _BYTES_PER_NODE = 80  # while projecting

@@ -7,12 +7,12 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from seisnb._core.ranges import IN_METRES, Range
-from seisnb.earth.averaging import Arrays, average_layers, mix, share_above
-from seisnb.earth.columns import axes_of, change_columns, materials, on_grid
-from seisnb.earth.layered import LayeredModel
-from seisnb.earth.medium import grid_spacing
-from seisnb.earth.patches import Span, make_patch
-from seisnb.earth.random_fields import random_field, warn_if_uniform
+from seisnb.earth._grids.averaging import Arrays, average_layers, mix, share_above
+from seisnb.earth._grids.columns import axes_of, change_columns, materials, on_grid
+from seisnb.earth._grids.medium import grid_spacing
+from seisnb.earth._grids.patches import Span, make_patch
+from seisnb.earth._grids.random_fields import random_field, warn_if_uniform
+from seisnb.earth._models.layered import LayeredModel
 from seisnb.earth.ranges import check_near
 
 

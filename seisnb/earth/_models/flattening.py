@@ -8,14 +8,13 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
+from seisnb._core.geodesy import EARTH_RADIUS
 from seisnb._core.ranges import IN_METRES, Range
-from seisnb.earth.averaging import Arrays, cell_bounds, from_additive, to_additive
-from seisnb.earth.columns import axes_of, change_columns, materials
-from seisnb.earth.layered import LayeredModel
-from seisnb.earth.medium import grid_axis, grid_spacing
+from seisnb.earth._grids.averaging import Arrays, cell_bounds, from_additive, to_additive
+from seisnb.earth._grids.columns import axes_of, change_columns, materials
+from seisnb.earth._grids.medium import grid_axis, grid_spacing
+from seisnb.earth._models.layered import LayeredModel
 from seisnb.earth.ranges import DEPTH
-
-EARTH_RADIUS = 6371.0  # km
 
 
 def flattened_depth(z: ArrayLike | xr.DataArray) -> Any:

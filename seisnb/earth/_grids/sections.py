@@ -7,10 +7,16 @@ import dask.array as da
 import numpy as np
 import xarray as xr
 
-from seisnb.earth.averaging import Arrays, average_layers
-from seisnb.earth.columns import axes_of, choose_chunks, chunks_of, map_blocks, property_names
-from seisnb.earth.layered import LayeredModel
-from seisnb.earth.medium import grid_axis, grid_spacing, make_medium
+from seisnb.earth._grids.averaging import Arrays, average_layers
+from seisnb.earth._grids.columns import (
+    axes_of,
+    choose_chunks,
+    chunks_of,
+    map_blocks,
+    property_names,
+)
+from seisnb.earth._grids.medium import grid_axis, grid_spacing, make_medium
+from seisnb.earth._models.layered import LayeredModel
 from seisnb.earth.ranges import POSITION
 
 

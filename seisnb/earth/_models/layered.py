@@ -10,9 +10,9 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from seisnb.earth.averaging import average_layers
-from seisnb.earth.columns import choose_chunks
-from seisnb.earth.medium import describe_material, grid_axis, impossible_values, make_medium
+from seisnb.earth._grids.averaging import average_layers
+from seisnb.earth._grids.columns import choose_chunks
+from seisnb.earth._grids.medium import describe_material, grid_axis, impossible_values, make_medium
 from seisnb.earth.ranges import DEPTH
 
 # Below this depth (km), no rock is as slow as this vp (km/s).

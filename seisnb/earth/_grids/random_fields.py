@@ -17,8 +17,8 @@ from scipy.sparse import csr_array
 from scipy.special import ndtri, softmax
 
 from seisnb._core.jit import kernel
-from seisnb.earth.averaging import Arrays
-from seisnb.earth.columns import chunks_of, map_blocks
+from seisnb.earth._grids.averaging import Arrays
+from seisnb.earth._grids.columns import chunks_of, map_blocks
 
 _KINDS = ("exponential", "gaussian", "von_karman")
 _LATTICE = 0.6  # spacing in Gaussian widths; the correlation then ripples by under 0.3%

@@ -4,18 +4,17 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from seisnb._core.ranges import Range
-from seisnb.earth.averaging import Arrays
-from seisnb.earth.columns import axes_of, change_columns, on_grid
-from seisnb.earth.patches import Span, make_patch
-from seisnb.earth.random_fields import unit_field, warn_if_uniform
-from seisnb.earth.ranges import PERCENT
+from seisnb._core.ranges import IN_PERCENT, Range
+from seisnb.earth._grids.averaging import Arrays
+from seisnb.earth._grids.columns import axes_of, change_columns, on_grid
+from seisnb.earth._grids.patches import Span, make_patch
+from seisnb.earth._grids.random_fields import unit_field, warn_if_uniform
 
 # Cutting a random field off at 3 rms lowers its rms by 0.25%, and stops one freak cell from
 # setting the time step of a whole run.
 _CUT_OFF = 3.0
-_CHANGE = Range(-1, 1, "", (PERCENT,))
-_DENSITY_RATIO = Range(-5, 5, "", (PERCENT,))
+_CHANGE = Range(-1, 1, "", (IN_PERCENT,))
+_DENSITY_RATIO = Range(-5, 5, "", (IN_PERCENT,))
 
 _DENSITY_LAWS = {
     # Brocher's (2005) fit to the Nafe-Drake curve, for vp of 1.5 to 8.5 km/s.

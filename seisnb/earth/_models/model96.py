@@ -6,7 +6,7 @@ import warnings
 import numpy as np
 
 from seisnb.data.internal import at_line, is_comment, number
-from seisnb.earth.layered import LayeredModel
+from seisnb.earth._models.layered import LayeredModel
 
 _SIGN = re.compile(r"(?im)^\W*MODEL\.\d+\W*$|^\W*(H|THICK).*\bFREFP\b")
 _NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,]*([eEdD][-+−]?\d+)?")

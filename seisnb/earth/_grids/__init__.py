@@ -1,0 +1,1 @@
+"""Media on grids: how they are built, and the changes that can be made to them."""

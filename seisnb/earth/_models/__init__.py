@@ -1,0 +1,1 @@
+"""Layered models: the class, its files, CRUST1.0 and Earth flattening."""
