@@ -6,7 +6,7 @@ import pytest
 from obspy.taup import TauPyModel
 
 import seisnb as sn
-from seisnb.teleseismic.path import attenuation, spreading
+from seisnb.teleseismic._greens.path import attenuation, spreading
 from tests.problems import misfit
 
 tp = sn.teleseismic

@@ -11,9 +11,9 @@ from seisnb._core.ranges import Range
 from seisnb._core.waveforms import make_waveforms
 from seisnb.earth import LayeredModel
 from seisnb.earth.internal import EARTH_RADIUS, IN_MILLISECONDS
-from seisnb.teleseismic.ordering import in_order
-from seisnb.teleseismic.plane_wave import PlaneWave, check_model
-from seisnb.teleseismic.rays import KM_PER_DEGREE, ray_coordinates
+from seisnb.teleseismic._greens.ordering import in_order
+from seisnb.teleseismic._greens.plane_wave import PlaneWave, check_model
+from seisnb.teleseismic._greens.rays import KM_PER_DEGREE, ray_coordinates
 
 Receiver = LayeredModel | Mapping[str, LayeredModel] | None
 

@@ -16,9 +16,9 @@ from scipy import fft
 
 from seisnb.earth import LayeredModel
 from seisnb.earth.internal import default_sampling_rate
-from seisnb.teleseismic import primitive
-from seisnb.teleseismic.collection import FACES, FADING, FORMAT, VERSION, describe_model
-from seisnb.teleseismic.plane_wave import PlaneWave
+from seisnb.teleseismic._greens import primitive
+from seisnb.teleseismic._greens.collection import FACES, FADING, FORMAT, VERSION, describe_model
+from seisnb.teleseismic._greens.plane_wave import PlaneWave
 
 _FIELDS = [f"{quantity}_{axis}" for quantity in ("velocity", "traction") for axis in "xyz"]
 _BLOCK_SAMPLES = 2**18  # of one field, in each task

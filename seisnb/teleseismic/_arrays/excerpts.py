@@ -11,7 +11,7 @@ from scipy import ndimage
 from seisnb._core.records import Columns, map_records, sample_interval
 from seisnb.signal import bandpass
 from seisnb.signal.internal import first_sample_time
-from seisnb.teleseismic.swings import find_swings
+from seisnb.teleseismic._arrays.swings import find_swings
 
 FILTER_ORDER = 2  # a steeper high-pass leaves little of a
 SLACK = 2.0  # s kept beyond the window, for shifts

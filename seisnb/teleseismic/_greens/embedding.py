@@ -7,7 +7,7 @@ import xarray as xr
 
 from seisnb.earth import LayeredModel
 from seisnb.earth.internal import average_layers, grid_spacing
-from seisnb.teleseismic.plane_wave import check_model
+from seisnb.teleseismic._greens.plane_wave import check_model
 
 # In cells from the medium's sides and bottom.
 WALL = 3  # the box

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy.interpolate import CubicHermiteSpline
 
 from seisnb.earth.internal import ANGLE, EARTH_RADIUS, warn_of_radians
-from seisnb.teleseismic.ordering import in_order
+from seisnb.teleseismic._greens.ordering import in_order
 
 KM_PER_DEGREE = np.radians(EARTH_RADIUS)
 NEAREST, FARTHEST = 30.0, 95.0  # degrees

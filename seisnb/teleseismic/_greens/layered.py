@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 
 from seisnb.earth import LayeredModel, Wavelet
 from seisnb.layered.internal import choose_frequencies, highest_frequency
-from seisnb.teleseismic import primitive
-from seisnb.teleseismic.plane_wave import PlaneWave
-from seisnb.teleseismic.primitive import COLUMNS, COUPLES, ROWS
+from seisnb.teleseismic._greens import primitive
+from seisnb.teleseismic._greens.plane_wave import PlaneWave
+from seisnb.teleseismic._greens.primitive import COLUMNS, COUPLES, ROWS
 
 
 def layered_greens(

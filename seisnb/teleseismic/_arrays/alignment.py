@@ -21,8 +21,8 @@ from seisnb.data.internal import (
 from seisnb.earth.internal import FRACTION, NOT_NEGATIVE
 from seisnb.signal import bandpass, pick_first_arrivals, travel_times
 from seisnb.signal.internal import OK, Band, Selection, earliest
-from seisnb.teleseismic.excerpts import SLACK, Excerpts, align_rows, rms, unit
-from seisnb.teleseismic.primitive import AROUND_P
+from seisnb.teleseismic._arrays.excerpts import SLACK, Excerpts, align_rows, rms, unit
+from seisnb.teleseismic._greens.primitive import AROUND_P
 
 Bands = Band | Mapping[str, Band]
 EditsLike = Edits | str | os.PathLike[str]

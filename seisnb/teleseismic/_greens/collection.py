@@ -14,10 +14,10 @@ from seisnb.earth import LayeredModel, Source, Wavelet
 from seisnb.earth.internal import check_duration
 from seisnb.fd import Region, simulate_wavefield
 from seisnb.fd.internal import source_list
-from seisnb.teleseismic.embedding import Box, find_box
-from seisnb.teleseismic.plane_wave import vertical_delay
-from seisnb.teleseismic.primitive import AROUND_P
-from seisnb.teleseismic.rays import MAX_SLOWNESS
+from seisnb.teleseismic._greens.embedding import Box, find_box
+from seisnb.teleseismic._greens.plane_wave import vertical_delay
+from seisnb.teleseismic._greens.primitive import AROUND_P
+from seisnb.teleseismic._greens.rays import MAX_SLOWNESS
 
 FORMAT, VERSION = "seisnb box", 1
 # Each face's axis, and the sign of its outward normal.

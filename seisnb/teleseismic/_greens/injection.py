@@ -26,9 +26,9 @@ from seisnb.fd.internal import (
     is_staggered,
 )
 from seisnb.layered.internal import choose_frequencies, highest_frequency
-from seisnb.teleseismic.embedding import Box
-from seisnb.teleseismic.plane_wave import Motion, PlaneWave
-from seisnb.teleseismic.primitive import towards
+from seisnb.teleseismic._greens.embedding import Box
+from seisnb.teleseismic._greens.plane_wave import Motion, PlaneWave
+from seisnb.teleseismic._greens.primitive import towards
 
 _SAMPLES_PER_PERIOD = 200  # so that a column's delay can be rounded to a whole sample
 # The solver's own derivative of a step that is half done at a node, by staggering: the first

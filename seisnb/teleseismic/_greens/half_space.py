@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 from seisnb._core.ranges import SOURCE_DEPTH
 from seisnb.earth import LayeredModel
-from seisnb.teleseismic import primitive
+from seisnb.teleseismic._greens import primitive
 
 
 def depth_phases(

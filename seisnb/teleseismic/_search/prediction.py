@@ -16,12 +16,12 @@ from seisnb._core.ranges import Range
 from seisnb._core.records import sample_interval
 from seisnb.earth import BruneStep, Wavelet
 from seisnb.signal.internal import Band
-from seisnb.teleseismic.alignment import Bands, band_of
-from seisnb.teleseismic.excerpts import FILTER_ORDER
-from seisnb.teleseismic.ordering import in_order
-from seisnb.teleseismic.path import Receiver, attenuation, propagate, t_stars
-from seisnb.teleseismic.rays import ray_coordinates
-from seisnb.teleseismic.swings import find_swings
+from seisnb.teleseismic._arrays.alignment import Bands, band_of
+from seisnb.teleseismic._arrays.excerpts import FILTER_ORDER
+from seisnb.teleseismic._arrays.swings import find_swings
+from seisnb.teleseismic._greens.ordering import in_order
+from seisnb.teleseismic._greens.path import Receiver, attenuation, propagate, t_stars
+from seisnb.teleseismic._greens.rays import ray_coordinates
 
 _WATER_LEVEL = 0.05  # of the wavelet's spectrum, where its band ends
 _MOST_CUT_OFF = 0.02  # of the spectrum's peak; a/b is then wrong by a few per cent

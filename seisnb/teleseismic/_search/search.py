@@ -10,7 +10,7 @@ from scipy.interpolate import make_interp_spline
 
 from seisnb.earth.internal import FRACTION
 from seisnb.signal.internal import OK
-from seisnb.teleseismic.alignment import FEWEST_TO_COMPARE
+from seisnb.teleseismic._arrays.alignment import FEWEST_TO_COMPARE
 
 _GRID = ("x", "y", "z", "depth")
 _PLACES = (*_GRID, "site", "point")

@@ -20,8 +20,8 @@ from seisnb.earth.internal import (
     default_sampling_rate,
     time_axis,
 )
-from seisnb.teleseismic.plane_wave import check_model, vertical_delay
-from seisnb.teleseismic.rays import ray_coordinates
+from seisnb.teleseismic._greens.plane_wave import check_model, vertical_delay
+from seisnb.teleseismic._greens.rays import ray_coordinates
 
 ELEMENTS = {"xx": (0, 0), "yy": (1, 1), "zz": (2, 2), "xy": (0, 1), "xz": (0, 2), "yz": (1, 2)}
 ROWS, COLUMNS = np.array(list(ELEMENTS.values())).T

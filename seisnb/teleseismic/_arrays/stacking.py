@@ -10,8 +10,8 @@ from seisnb._core.doubts import first_doubt
 from seisnb._core.records import sample_interval
 from seisnb.data.internal import existing_edits, windows_of
 from seisnb.signal.internal import OK
-from seisnb.teleseismic.alignment import EditsLike, is_noise
-from seisnb.teleseismic.swings import climb_swings, find_swings
+from seisnb.teleseismic._arrays.alignment import EditsLike, is_noise
+from seisnb.teleseismic._arrays.swings import climb_swings, find_swings
 
 _SHORTEST_NOISE = 2.0  # s
 _LATE_B = 0.3  # s by which b may follow the window of the alignment

@@ -26,10 +26,10 @@ from seisnb.fd.internal import (
     plan_traces,
     run_plan,
 )
-from seisnb.teleseismic import primitive
-from seisnb.teleseismic.embedding import Box, find_box
-from seisnb.teleseismic.injection import Incidence, plane_wave_forcing
-from seisnb.teleseismic.primitive import COUPLES, ELEMENTS
+from seisnb.teleseismic._greens import primitive
+from seisnb.teleseismic._greens.embedding import Box, find_box
+from seisnb.teleseismic._greens.injection import Incidence, plane_wave_forcing
+from seisnb.teleseismic._greens.primitive import COUPLES, ELEMENTS
 
 _LEAD_STEPS = 8  # the injected wave is filtered, so it begins a little early
 

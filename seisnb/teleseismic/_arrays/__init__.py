@@ -1,0 +1,1 @@
+"""Array records of P: alignment, stacks and the swings measured on them."""

@@ -1,0 +1,1 @@
+"""The search for an explosion's site among trial sites."""
