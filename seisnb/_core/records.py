@@ -1,19 +1,65 @@
-"""Apply a NumPy function to blocks of records, whether or not the waveforms are lazy."""
+"""Map a method over an ensemble's members, and a NumPy function over blocks of records."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
+from functools import wraps
+from typing import Any, TypeVar, cast
 
 import dask
 import numpy as np
 import xarray as xr
 from dask.callbacks import Callback
 
+from seisnb._core.members import joined_members, member_of
 from seisnb._core.progress import progress_bar
 from seisnb._core.waveforms import DIMS
 
 _SAMPLES_PER_BLOCK = 2_000_000
 
 Columns = Mapping[str, np.ndarray]
+Method = TypeVar("Method", bound=Callable[..., Any])
+
+
+def over_extra_dims(method: Method) -> Method:
+    """Make a method on ``(record, component, time)`` map over any further dimensions::
+
+        @over_extra_dims
+        def measure_thing(waves, windows=None, *, band=(1, 5)): ...
+
+    The method is called once for each member, such as each ``seed`` of an ensemble. Arguments
+    that have the same dimension, or a column of its name, are sliced with it by label. A DataArray
+    or Dataset gains the dimension, a DataFrame gains a column, and a tuple does so part by part.
+    Axes that differ between members are united and filled with NaN, and attributes that differ
+    become coordinates. Lazy results stay lazy.
+
+    Given no records, a method with a value for each record returns its usual form, empty. One
+    that pools its records calls `require_records`.
+    """
+
+    @wraps(method)
+    def mapped(waves: Any, *args: Any, **options: Any) -> Any:
+        is_waves = isinstance(waves, xr.DataArray) and "time" in waves.dims
+        extra = [dim for dim in waves.dims if dim not in DIMS] if is_waves else []
+        if not extra:
+            return method(waves, *args, **options)
+        along, results = waves[extra[0]], []
+        if not along.size:
+            raise ValueError(f"The waveforms have no {extra[0]}. Select at least one.")
+        with progress_bar(along.size, f"Each {extra[0]}", "member") as bar:
+            for index in range(along.size):
+                named = {name: member_of(value, along, index) for name, value in options.items()}
+                results.append(mapped(*member_of((waves, *args), along, index), **named))
+                bar.update(1)
+        result = joined_members(results, along)
+        same_form = isinstance(result, xr.DataArray) and set(result.dims) == set(waves.dims)
+        return result.transpose(*waves.dims) if same_form else result
+
+    return cast(Method, mapped)
+
+
+def require_records(waves: xr.DataArray | xr.Dataset) -> None:
+    """Refuse an empty selection, for a method that pools its records."""
+    if waves.sizes.get("record") == 0:
+        raise ValueError("There are no records. Widen the selection that made these waveforms.")
 
 
 def with_all_dims(waves: xr.DataArray) -> xr.DataArray:
@@ -24,7 +70,8 @@ def with_all_dims(waves: xr.DataArray) -> xr.DataArray:
             "Open them with seisnb.open_waveforms."
         )
     if "time" not in waves.dims or not set(waves.dims) <= set(DIMS):
-        raise ValueError(f"Waveforms have the dimensions {DIMS}; these have {waves.dims}.")
+        cure = " Select one member of the others with .sel()." * ("time" in waves.dims)
+        raise ValueError(f"Waveforms have the dimensions {DIMS}; these have {waves.dims}.{cure}")
     if "record" not in waves.dims:
         scalars = [
             n for n, c in waves.coords.items() if not c.dims and n not in ("record", "component")
@@ -70,6 +117,8 @@ def map_records(
     records along its first axis.
     """
     data = waves.data
+    if not len(data):
+        return dict(function(np.empty(data.shape, data.dtype), columns))
     if waves.chunks is None:
         size = max(1, _SAMPLES_PER_BLOCK // (data.shape[1] * data.shape[2]))
         if len(data) <= size:

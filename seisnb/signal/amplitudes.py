@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from seisnb._core.records import Columns, map_records
+from seisnb._core.records import Columns, map_records, over_extra_dims
 from seisnb.signal.cuts import OK, CutRules, Cuts, unless_uncalibrated
 from seisnb.signal.envelopes import Selection
 from seisnb.signal.filterbank import Bands
@@ -19,6 +19,7 @@ from seisnb.signal.ranges import SNR, check_below_nyquist
 _DIMS = ("record", "component", "phase", "frequency")
 
 
+@over_extra_dims
 def measure_amplitudes(
     waves: xr.DataArray,
     windows: xr.Dataset | None = None,
@@ -116,6 +117,7 @@ def _measure(
     return {"rms": rms, "peak": peak, "status": status}
 
 
+@over_extra_dims
 def measure_ps_ratio(
     waves: xr.DataArray,
     windows: xr.Dataset | None = None,

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from seisnb._core.doubts import LAPSE_TIME, NO_START, UNSURE_POSITION, first_doubt
 from seisnb._core.ranges import DISTANCE
-from seisnb._core.records import record_column, record_coords, with_all_dims
+from seisnb._core.records import over_extra_dims, record_column, record_coords, with_all_dims
 from seisnb.data.internal import has_doubt, record_keys, respell_events, respell_stations
 from seisnb.signal.ranges import FRACTION
 
@@ -18,6 +18,7 @@ _ROBUST_PASSES = 5
 MAD_TO_SIGMA = 1.4826
 
 
+@over_extra_dims
 def travel_times(waves: xr.DataArray, picks: pd.DataFrame) -> xr.DataArray:
     """Each record's picks in seconds after origin, over ``(record, phase)``; NaN if unpicked.
 
@@ -89,6 +90,7 @@ def slant_distance(waves: xr.DataArray) -> np.ndarray:
     return np.hypot(distance, depth)
 
 
+@over_extra_dims
 def mean_travel_times(
     waves: xr.DataArray,
     picks: pd.DataFrame,

@@ -9,7 +9,13 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from seisnb._core.doubts import UNSURE_ORIENTATION, first_doubt
-from seisnb._core.records import record_column, record_coords, sample_interval, with_all_dims
+from seisnb._core.records import (
+    over_extra_dims,
+    record_column,
+    record_coords,
+    sample_interval,
+    with_all_dims,
+)
 from seisnb.signal.filterbank import Bands, FilterBank, filter_bank
 from seisnb.signal.ranges import check_below_nyquist
 
@@ -17,6 +23,7 @@ from seisnb.signal.ranges import check_below_nyquist
 _HORIZONTALS = (("N", "E"), ("R", "T"), ("1", "2"), ("R",))
 
 
+@over_extra_dims
 def band_envelopes(
     waves: xr.DataArray,
     frequencies: ArrayLike,

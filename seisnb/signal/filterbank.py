@@ -12,10 +12,9 @@ from numpy.typing import ArrayLike
 from scipy import fft, ndimage
 
 from seisnb._core.jit import kernel
-from seisnb.signal.filters import bridge_gaps
+from seisnb.signal.filters import bridge_gaps, zero_phase_gain
 from seisnb.signal.ranges import FREQUENCY, OCTAVES, SHORT_TIME
 
-_ORDER = 4
 _STOP_GAIN = 1e-4
 _STEPS_PER_SMOOTHING = 8
 _ROWS_PER_TRANSFORM = 16
@@ -93,11 +92,8 @@ class FilterBank:
         if high >= 0.5 / self.interval:
             return None
         frequency = fft.rfftfreq(self._length, self.interval)
-        # The bilinear transform's warping gives the response of the usual digital filter.
-        warped, lower, upper = (np.tan(np.pi * f * self.interval) for f in (frequency, low, high))
-        with np.errstate(divide="ignore", over="ignore"):
-            detuning = (warped**2 - lower * upper) / (warped * (upper - lower))
-            gain = (1 / (1 + detuning ** (2 * _ORDER)) - _STOP_GAIN) / (1 - _STOP_GAIN)
+        gain = zero_phase_gain(frequency, 1 / self.interval, low, high)
+        gain = (gain - _STOP_GAIN) / (1 - _STOP_GAIN)
         passed = np.flatnonzero(gain > 0)
         if not passed.size:
             return None

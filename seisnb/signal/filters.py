@@ -1,7 +1,10 @@
-"""Butterworth filters that keep missing samples missing."""
+"""The one Butterworth filter: on waveforms with gaps, as sections, and as a response."""
+
+from typing import Any
 
 import numpy as np
 import xarray as xr
+from numpy.polynomial.polynomial import polyvalfromroots
 from scipy import signal
 
 from seisnb._core.jit import kernel
@@ -49,7 +52,10 @@ def bandpass(
 
 
 def butterworth(rate: float, low: float | None, high: float | None, order: int = 4) -> np.ndarray:
-    """Second-order sections of a digital Butterworth filter."""
+    """Second-order sections of a digital Butterworth filter, for `scipy.signal.sosfilt`.
+
+    ``rate`` and the corners are in Hz, and a corner of None leaves that side open.
+    """
     corners = [corner for corner in (low, high) if corner is not None]
     limits = [0, *corners, rate / 2]
     if not corners or not np.all(np.diff(limits) > 0):
@@ -59,10 +65,39 @@ def butterworth(rate: float, low: float | None, high: float | None, order: int =
             f"frequency), and only one may be None; got low={low}, high={high}."
             + (" If they are periods in s, pass their reciprocals." if periods else "")
         )
-    if len(corners) == 2:
-        return signal.butter(order, corners, "bandpass", fs=rate, output="sos")
-    kind = "highpass" if high is None else "lowpass"
-    return signal.butter(order, corners[0], kind, fs=rate, output="sos")
+    return _design(low, high, order, fs=rate, output="sos")
+
+
+def butterworth_response(
+    s: np.ndarray, low: float | None, high: float | None, order: int = 4
+) -> np.ndarray:
+    """The causal analogue filter at the Laplace variables ``s``, which are 2πi f when undamped.
+
+    The corners are in Hz. None or 0 leaves a side open, and with both open all is passed::
+
+        spectrum * butterworth_response(2j * np.pi * frequency, 0.5, 5.0, order=2)
+    """
+    if not (low or high):
+        return np.ones(np.shape(s), complex)
+    low, high = (2 * np.pi * corner if corner else None for corner in (low, high))
+    zeros, poles, gain = _design(low, high, order, analog=True, output="zpk")
+    return gain * polyvalfromroots(s, zeros) / polyvalfromroots(s, poles)
+
+
+def zero_phase_gain(
+    frequency: np.ndarray, rate: float, low: float | None, high: float | None, order: int = 4
+) -> np.ndarray:
+    """The gain at each ``frequency`` (Hz) of `butterworth`, run forwards and backwards."""
+    # The bilinear transform's warping turns the analogue response into the digital one.
+    low, high = (corner and np.tan(np.pi * corner / rate) for corner in (low, high))
+    warped = np.tan(np.pi * frequency / rate)
+    return np.abs(butterworth_response(2j * np.pi * warped, low, high, order)) ** 2
+
+
+def _design(low: float | None, high: float | None, order: int, **form: Any) -> Any:
+    if low and high:
+        return signal.butter(order, [low, high], "bandpass", **form)
+    return signal.butter(order, low or high, "highpass" if low else "lowpass", **form)
 
 
 def _filter_rows(

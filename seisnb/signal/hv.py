@@ -8,7 +8,13 @@ from numpy.typing import ArrayLike
 from scipy import signal
 
 from seisnb._core.doubts import UNSURE_GAIN
-from seisnb._core.records import Columns, map_records, record_coords, sample_interval
+from seisnb._core.records import (
+    Columns,
+    map_records,
+    over_extra_dims,
+    record_coords,
+    sample_interval,
+)
 from seisnb.signal.cuts import OK, Cuts, nyquist
 from seisnb.signal.envelopes import Selection
 from seisnb.signal.ranges import LONG_TIME
@@ -19,6 +25,7 @@ _PEAK_CYCLES = 10  # in a segment, for a peak to count (the SESAME guidelines' c
 _SEGMENTS_AT_ONCE = 32
 
 
+@over_extra_dims
 def measure_hv(
     waves: xr.DataArray,
     windows: xr.Dataset | None = None,

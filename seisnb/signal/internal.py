@@ -4,7 +4,7 @@ from seisnb.signal.arrivals import MAD_TO_SIGMA, earliest, slant_distance
 from seisnb.signal.cuts import OK, first_sample_time
 from seisnb.signal.envelopes import Selection, component_choices, summed_power
 from seisnb.signal.filterbank import Bands, FilterBank, filter_bank
-from seisnb.signal.filters import bridge_gaps
+from seisnb.signal.filters import bridge_gaps, butterworth, butterworth_response
 from seisnb.signal.noise import earliest_arrival
 from seisnb.signal.onsets import Band, causal_band
 from seisnb.signal.phases import TAPER
@@ -29,3 +29,4 @@ from seisnb.signal.statuses import (
     either,
     warn_left_out,
 )
+from seisnb.signal.velocities import CODA_VELOCITY, GROUP_VELOCITIES, fastest_first

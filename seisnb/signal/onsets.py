@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from seisnb._core.doubts import POOR, UNSURE_TIMING, first_doubt
-from seisnb._core.records import Columns, map_records, sample_interval
+from seisnb._core.records import Columns, map_records, over_extra_dims, sample_interval
 from seisnb.data.internal import has_doubt, record_keys
 from seisnb.signal.arrivals import slant_distance
 from seisnb.signal.cuts import first_sample_time
@@ -21,6 +21,7 @@ Band = tuple[float | None, float | None]
 _SHORT, _LONG, _SHORTEST_LONG = 0.5, 8.0, 1.5  # s
 
 
+@over_extra_dims
 def pick_first_arrivals(
     waves: xr.DataArray,
     *,

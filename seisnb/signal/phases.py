@@ -8,16 +8,15 @@ import xarray as xr
 
 from seisnb._core.doubts import first_doubt
 from seisnb._core.ranges import DISTANCE
-from seisnb._core.records import record_column, record_coords, with_all_dims
+from seisnb._core.records import over_extra_dims, record_column, record_coords, with_all_dims
 from seisnb.data import Edits
 from seisnb.data.internal import existing_edits, windows_of, without_poor_mark
 from seisnb.signal.arrivals import earliest, slant_distance, travel_times
 from seisnb.signal.noise import earliest_arrival
 from seisnb.signal.ranges import LONG_TIME, SHORT_TIME, WAVE_SPEED
 from seisnb.signal.statuses import PREDICTED_TIME
+from seisnb.signal.velocities import CODA_VELOCITY, GROUP_VELOCITIES
 
-GROUP_VELOCITIES = {"Pn": (8.0, 6.4), "Pg": (6.3, 5.0), "Sn": (4.6, 3.8), "Lg": (3.6, 3.0)}
-CODA_VELOCITY = 2.6
 TAPER = 0.05  # of a window's length, at each end
 
 _NOISE_GAP = 1.0
@@ -27,6 +26,7 @@ _PN_DELAY, _LEAST_PN_DELAY = 8.0, 4.0
 _PHASES = ("noise", "P", "Pn", "Pg", "S", "Sn", "Sg", "Lg", "coda")
 
 
+@over_extra_dims
 def phase_windows(
     waves: xr.DataArray,
     phases: Sequence[str] = ("noise", "Pn", "Pg", "Sn", "Lg", "coda"),

@@ -7,7 +7,14 @@ import pandas as pd
 import xarray as xr
 
 from seisnb._core.doubts import UNSURE_GAIN, UNSURE_ORIENTATION, UNSURE_POSITION, first_doubt
-from seisnb._core.records import Columns, map_records, record_column, record_coords, with_all_dims
+from seisnb._core.records import (
+    Columns,
+    map_records,
+    over_extra_dims,
+    record_column,
+    record_coords,
+    with_all_dims,
+)
 from seisnb.signal.arrivals import MAD_TO_SIGMA, earliest, travel_times
 from seisnb.signal.cuts import OK, CutRules, Cuts
 from seisnb.signal.onsets import Band, causal_band, pick_first_arrivals
@@ -23,6 +30,7 @@ _MEASURED = {
 }
 
 
+@over_extra_dims
 def measure_polarization(
     waves: xr.DataArray,
     picks: pd.DataFrame | None = None,

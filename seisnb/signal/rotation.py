@@ -4,9 +4,11 @@ import numpy as np
 import xarray as xr
 
 from seisnb._core.doubts import UNSURE_ORIENTATION, UNSURE_POSITION, with_doubt
+from seisnb._core.records import over_extra_dims
 from seisnb.data.internal import has_doubt
 
 
+@over_extra_dims
 def rotate_to_radial(waves: xr.DataArray) -> xr.DataArray:
     """Turn N and E into R and T by each record's ``back_azimuth``. Lazy input stays lazy.
 

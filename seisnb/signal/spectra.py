@@ -8,7 +8,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from scipy import fft, signal, sparse
 
-from seisnb._core.records import Columns, map_records
+from seisnb._core.records import Columns, map_records, over_extra_dims
 from seisnb.signal.cuts import OK, CutRules, Cuts, unless_uncalibrated
 from seisnb.signal.envelopes import Selection
 from seisnb.signal.filterbank import Bands
@@ -18,6 +18,7 @@ from seisnb.signal.ranges import check_below_nyquist
 _DIMS = ("record", "component", "phase", "frequency")
 
 
+@over_extra_dims
 def measure_spectra(
     waves: xr.DataArray,
     windows: xr.Dataset | None = None,
