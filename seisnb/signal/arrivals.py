@@ -9,7 +9,13 @@ from numpy.typing import ArrayLike
 
 from seisnb._core.doubts import LAPSE_TIME, NO_START, UNSURE_POSITION, first_doubt
 from seisnb._core.ranges import DISTANCE
-from seisnb._core.records import over_extra_dims, record_column, record_coords, with_all_dims
+from seisnb._core.records import (
+    over_extra_dims,
+    record_column,
+    record_coords,
+    require_records,
+    with_all_dims,
+)
 from seisnb.data.internal import has_doubt, record_keys, respell_events, respell_stations
 from seisnb.signal.ranges import FRACTION
 
@@ -111,6 +117,7 @@ def mean_travel_times(
     if not 0 < span <= 1:
         raise ValueError(f"span is a fraction of the picks, above 0 and at most 1; got {span}.")
     times = travel_times(waves, picks)
+    require_records(times)
     at = record_column(with_all_dims(waves), "distance", np.nan)
     if not np.isfinite(at).any():
         raise ValueError("These records have no distances. Open them with events= and stations=.")

@@ -102,7 +102,7 @@ def _for_records(waves: xr.DataArray, windows: xr.Dataset) -> xr.Dataset:
     rows = matching_rows(waves, spans, "windows")
     spans = spans if "record" in spans.dims else spans.expand_dims("record")
     spans = spans.isel(record=rows).transpose("record", "phase")
-    if (spans["end"].values < spans["start"].values).all():
+    if rows.size and (spans["end"].values < spans["start"].values).all():
         raise ValueError("Every window ends before it starts. Exchange start and end.")
     return spans
 

@@ -68,7 +68,7 @@ def phase_windows(
     if saved is not None:
         waves, picks = saved.mark_poor(waves), saved.picks(amending=picks)
     distance = slant_distance(waves)
-    if picks is None and not np.isfinite(distance).any():
+    if picks is None and distance.size and not np.isfinite(distance).any():
         raise ValueError(
             "These records have no distances. Open them with events= and stations=, or pass picks."
         )

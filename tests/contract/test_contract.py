@@ -115,6 +115,7 @@ def test_gaps_spoil_only_their_own_records(method):
 @each_method("lazy")
 def test_lazy_input_is_not_loaded_whole(method):
     waves, loaded = method.waves, []
+    lazy = waves.copy(data=waves.variable.chunk({"record": 1}).data)
 
     def traces(value):
         if isinstance(value, list | tuple):
@@ -128,9 +129,9 @@ def test_lazy_input_is_not_loaded_whole(method):
         return results
 
     with dask.config.set(scheduler=scheduler):
-        found = method(waves.chunk(record=1))
+        found = method(lazy)
         if method.kind == "array to array":
-            assert method(waves.chunk(record=1).expand_dims(seed=2)).chunks
+            assert method(lazy.expand_dims(seed=2)).chunks
             assert found.chunks and not loaded
     assert max(loaded, default=0) < waves.sizes["record"]
     assert_same(found, method.usual)
