@@ -10,7 +10,7 @@ from scipy import sparse
 from scipy.sparse.linalg import lsqr
 
 from seisnb import amplitudes
-from seisnb.amplitudes.problem import Problem
+from seisnb.amplitudes._standard.problem import Problem
 
 PATH = ["nu_near", "nu_far", "r", "q"]
 STUDY = {"constraints": amplitudes.STUDY_CONSTRAINTS}

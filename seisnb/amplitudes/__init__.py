@@ -1,16 +1,16 @@
 """S-wave spectral amplitudes: Q and kappa one at a time, or all terms in one standard model."""
 
-from seisnb.amplitudes.checks import cross_validate, residual_checks
-from seisnb.amplitudes.constraints import STUDY_CONSTRAINTS
+from seisnb.amplitudes._standard.bootstrap import bootstrap
+from seisnb.amplitudes._standard.checks import cross_validate, residual_checks
+from seisnb.amplitudes._standard.constraints import STUDY_CONSTRAINTS
+from seisnb.amplitudes._standard.endpoints import source_and_site_spectra
+from seisnb.amplitudes._standard.fitting import fit_standard_model
+from seisnb.amplitudes._standard.optimal import equivalent_model, optimal_parameters
 from seisnb.amplitudes.conventional import fit_multistep_model, fit_q
-from seisnb.amplitudes.endpoints import source_and_site_spectra
 from seisnb.amplitudes.kappa import measure_kappa
-from seisnb.amplitudes.optimal import equivalent_model, optimal_parameters
 from seisnb.amplitudes.path import path_effect
-from seisnb.amplitudes.resampling import bootstrap
 from seisnb.amplitudes.response import response_spectra
 from seisnb.amplitudes.spectra import s_wave_spectra
-from seisnb.amplitudes.standard import fit_standard_model
 from seisnb.amplitudes.stochastic import StochasticModel, simulate_accelerograms
 from seisnb.amplitudes.synthetic import synthetic_amplitudes
 from seisnb.amplitudes.table import residual_table

@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from seisnb._core.ranges import Range
-from seisnb.amplitudes.constraints import trend_rows
+from seisnb.amplitudes._standard.constraints import trend_rows
 from seisnb.amplitudes.path import SPREADING, spreading_basis
 from seisnb.signal.internal import IN_PERCENT
 

@@ -5,8 +5,8 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from seisnb._core.ranges import Range
+from seisnb.amplitudes._standard.problem import Settings
 from seisnb.amplitudes.path import axis, fitted_terms, ln_spreading, spreading_basis
-from seisnb.amplitudes.problem import Settings
 from seisnb.amplitudes.ranges import KAPPA
 from seisnb.amplitudes.table import residual_table
 from seisnb.inverse import principal_components

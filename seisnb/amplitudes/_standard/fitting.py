@@ -8,9 +8,9 @@ import pandas as pd
 import xarray as xr
 
 from seisnb._core.ranges import DISTANCE
-from seisnb.amplitudes.constraints import DEFAULT_CONSTRAINTS
+from seisnb.amplitudes._standard.constraints import DEFAULT_CONSTRAINTS
+from seisnb.amplitudes._standard.problem import Problem, Settings
 from seisnb.amplitudes.path import SPREADING, checked_hinges
-from seisnb.amplitudes.problem import Problem, Settings
 from seisnb.amplitudes.ranges import check_fixed, checked_velocity, plausible_table
 from seisnb.amplitudes.table import Table, observations
 from seisnb.signal.internal import FREQUENCY

@@ -9,7 +9,7 @@ from scipy import linalg
 from seisnb.inverse import RankDeficientError
 
 if TYPE_CHECKING:
-    from seisnb.amplitudes.problem import Problem
+    from seisnb.amplitudes._standard.problem import Problem
 
 DEFAULT_CONSTRAINTS = ("site_mean", "source_kappa_mean")
 STUDY_CONSTRAINTS = ("site_trends", "no_site_kappa", "kappa_follows_corner", "residual_trends")

@@ -12,10 +12,10 @@ from scipy import stats
 
 from seisnb._core.progress import progress_bar
 from seisnb._core.ranges import DISTANCE
+from seisnb.amplitudes._standard.endpoints import source_and_site_spectra
+from seisnb.amplitudes._standard.fitting import DroppedTermWarning, fit_standard_model
 from seisnb.amplitudes.conventional import fit_multistep_model
-from seisnb.amplitudes.endpoints import source_and_site_spectra
 from seisnb.amplitudes.path import ln_spreading
-from seisnb.amplitudes.standard import DroppedTermWarning, fit_standard_model
 from seisnb.amplitudes.table import Table, checked_table, residual_table
 
 

@@ -7,8 +7,8 @@ import xarray as xr
 
 from seisnb._core.blas import serial_blas
 from seisnb._core.progress import progress_bar
+from seisnb.amplitudes._standard.problem import Problem
 from seisnb.amplitudes.path import axis, ln_spreading, path_effect
-from seisnb.amplitudes.problem import Problem
 
 _BLOCK = 4_000_000  # values held at once
 

@@ -9,7 +9,13 @@ import pandas as pd
 import xarray as xr
 from scipy import sparse
 
-from seisnb.amplitudes.constraints import CHOICES, FAMILIES, family_rows, trend_rows, with_advice
+from seisnb.amplitudes._standard.constraints import (
+    CHOICES,
+    FAMILIES,
+    family_rows,
+    trend_rows,
+    with_advice,
+)
 from seisnb.amplitudes.path import SPREADING, resolved_terms, spreading_basis
 from seisnb.amplitudes.table import checked_table, residual_table
 from seisnb.inverse import ConstrainedLeastSquares, RankDeficientError

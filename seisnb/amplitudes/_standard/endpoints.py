@@ -6,7 +6,7 @@ import xarray as xr
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, lsqr
 
-from seisnb.amplitudes.problem import Settings
+from seisnb.amplitudes._standard.problem import Settings
 from seisnb.amplitudes.table import residual_table
 
 _ENDS = ["source", "site"]
