@@ -1,12 +1,12 @@
 """Elastic and anelastic waves by finite differences, in 2-D and 3-D."""
 
-from seisnb.fd.cost import estimate
-from seisnb.fd.ensemble import estimate_ensemble, run_ensemble
-from seisnb.fd.ensemble_store import open_ensemble
+from seisnb.ensemble.running import estimate_ensemble, run_ensemble
+from seisnb.ensemble.store import open_ensemble
+from seisnb.fd._record.store import open_wavefield
+from seisnb.fd.estimation import estimate
 from seisnb.fd.regions import Region
 from seisnb.fd.simulation import simulate
 from seisnb.fd.wavefield import simulate_wavefield
-from seisnb.fd.wavefield_store import open_wavefield
 
 __all__ = [
     "Region",

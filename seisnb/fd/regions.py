@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from seisnb.fd.quantities import check_quantity
+from seisnb.fd._scheme.quantities import check_quantity
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -9,14 +9,14 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from seisnb.earth import Source
-from seisnb.fd.driver import check_threads, run_plan
-from seisnb.fd.forcing import source_list
-from seisnb.fd.lazy import deferred
-from seisnb.fd.plan import make_plan
-from seisnb.fd.receivers import plan_traces
-from seisnb.fd.request import plausible_duration
-from seisnb.fd.setting import Options, make_setting
-from seisnb.fd.sizing import check_run, size_of_traces
+from seisnb.earth.request import plausible_duration
+from seisnb.fd._handover.plan import make_plan
+from seisnb.fd._parallel.lazy import deferred
+from seisnb.fd._plan.discretisation import Options, make_setting
+from seisnb.fd._plan.memory import check_run, size_of_traces
+from seisnb.fd._plan.receivers import plan_traces
+from seisnb.fd._plan.sources import source_list
+from seisnb.fd._run import check_threads, run_plan
 
 
 def simulate(

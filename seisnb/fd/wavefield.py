@@ -8,19 +8,17 @@ import dask.array as da
 import numpy as np
 import xarray as xr
 
+from seisnb._core.cluster import current_client, current_worker
 from seisnb.earth import Source
-from seisnb.fd.cluster import current_client, current_worker
-from seisnb.fd.driver import check_threads, run_plan
-from seisnb.fd.forcing import source_list
-from seisnb.fd.frames import Frames, plan_frames
-from seisnb.fd.lazy import deferred
-from seisnb.fd.plan import make_plan
-from seisnb.fd.receivers import plan_traces
-from seisnb.fd.regions import Region
-from seisnb.fd.request import plausible_duration
-from seisnb.fd.setting import Options, make_setting
-from seisnb.fd.sizing import check_run, size_of_frames, size_of_traces
-from seisnb.fd.wavefield_store import (
+from seisnb.earth.request import plausible_duration
+from seisnb.fd._handover.plan import make_plan
+from seisnb.fd._parallel.lazy import deferred
+from seisnb.fd._plan.discretisation import Options, make_setting
+from seisnb.fd._plan.frames import Frames, plan_frames
+from seisnb.fd._plan.memory import check_run, size_of_frames, size_of_traces
+from seisnb.fd._plan.receivers import plan_traces
+from seisnb.fd._plan.sources import source_list
+from seisnb.fd._record.store import (
     StoreSink,
     check_target,
     new_store,
@@ -28,6 +26,8 @@ from seisnb.fd.wavefield_store import (
     recover,
     write_waveforms,
 )
+from seisnb.fd._run import check_threads, run_plan
+from seisnb.fd.regions import Region
 
 
 class _MemorySink:

@@ -3,7 +3,7 @@ import pytest
 
 import seisnb as sn
 from seisnb.earth import LayeredModel, Ricker, Source, double_couple
-from seisnb.fd.layout import Layout
+from seisnb.fd._scheme.layout import Layout
 from tests.problems import along_axes, full_space, misfit
 from tests.problems.plane_waves import plane_wave_errors
 

@@ -11,7 +11,8 @@ from distributed import Client, LocalCluster
 
 import seisnb as sn
 from seisnb.earth import LayeredModel, Ricker, Source
-from seisnb.fd import driver, pipeline
+from seisnb.fd import _run as driver
+from seisnb.fd._step import bands as pipeline
 
 MODEL = LayeredModel([0, 2], [5, 6.5], [3, 3.7], [2.5, 2.8])
 SOURCE = Source(x=3.1, y=2.2, depth=1, moment_tensor=np.eye(3), wavelet=Ricker(1, 1.4))

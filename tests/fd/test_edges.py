@@ -3,7 +3,7 @@ import pytest
 
 import seisnb as sn
 from seisnb.earth import LayeredModel, Ricker, Source
-from seisnb.fd.absorbing import DEFAULT_CELLS
+from seisnb.fd._scheme.absorbing import DEFAULT_CELLS
 from tests.problems.edges import edge_return, late_over_early
 
 

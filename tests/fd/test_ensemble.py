@@ -10,7 +10,7 @@ import xarray as xr
 
 from seisnb import earth, fd
 from seisnb._core.limits import usable_cores
-from seisnb.fd import ensemble
+from seisnb.ensemble import running as ensemble
 
 SAMPLE = Path(__file__).parent / "samples" / "ensemble-v1"
 

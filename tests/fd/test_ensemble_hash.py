@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from seisnb.fd.ensemble_hash import fingerprint
+from seisnb.ensemble.hashing import fingerprint
 
 NOTEBOOK = """
 import dataclasses, functools

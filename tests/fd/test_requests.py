@@ -11,8 +11,8 @@ import pytest
 import xarray as xr
 
 import seisnb as sn
-from seisnb.earth import LayeredModel, Ricker, Source
-from seisnb.fd import Region, request
+from seisnb.earth import LayeredModel, Ricker, Source, request
+from seisnb.fd import Region
 
 MODEL = LayeredModel(top=[0, 40], vp=[6.5, 8.1], vs=[3.75, 4.6], density=[2.7, 3.3])
 MEDIUM = MODEL.to_grid(x=(0, 20), z=(0, 6), spacing=0.25)

@@ -13,7 +13,8 @@ import xarray as xr
 
 from seisnb._core.drafts import drafting
 from seisnb.earth import LayeredModel, Ricker, Source
-from seisnb.fd import Region, driver, open_wavefield, run_ensemble, simulate_wavefield
+from seisnb.fd import Region, open_wavefield, run_ensemble, simulate_wavefield
+from seisnb.fd import _run as driver
 
 MEDIUM = LayeredModel([0], 6, 3.5, 2.7).to_grid(x=(0, 8), z=(0, 4), spacing=0.25)
 SOURCE = Source(x=4, z=1, force=(0, 0, 1), wavelet=Ricker(1, 1.2))

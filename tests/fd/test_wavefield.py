@@ -7,7 +7,8 @@ import zarr
 
 import seisnb as sn
 from seisnb.earth import LayeredModel, Ricker, Source, double_couple
-from seisnb.fd import Region, driver, open_wavefield, simulate_wavefield
+from seisnb.fd import Region, open_wavefield, simulate_wavefield
+from seisnb.fd import _run as driver
 from tests.problems import full_space, misfit
 
 ROCK = LayeredModel([0], 6.0, 3.4, 2.7)

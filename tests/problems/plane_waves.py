@@ -8,13 +8,13 @@ from dataclasses import replace
 import numpy as np
 
 from seisnb.earth import Gaussian, LayeredModel, Source
-from seisnb.fd.block import Block, Chunk
-from seisnb.fd.chunks import patch_of
-from seisnb.fd.plan import make_plan
-from seisnb.fd.receivers import plan_traces
-from seisnb.fd.setting import Options, make_setting
-from seisnb.fd.sweep import Leg, Tile, compiled_sweep
-from seisnb.fd.taps import Taps
+from seisnb.fd._handover.plan import make_plan
+from seisnb.fd._kernel.sweep import Leg, Tile, compiled_sweep
+from seisnb.fd._parallel.threads import patch_of
+from seisnb.fd._plan.discretisation import Options, make_setting
+from seisnb.fd._plan.receivers import plan_traces
+from seisnb.fd._scheme.taps import Taps
+from seisnb.fd._step.stepper import Block, Chunk
 from tests.problems.full_space import complex_speed
 
 BAND = (0.1, 10.0)

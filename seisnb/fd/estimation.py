@@ -1,0 +1,54 @@
+"""What a simulation will cost, before it runs."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from math import prod
+
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from seisnb._core.limits import usable_cores
+from seisnb.earth import Source
+from seisnb.fd._plan.discretisation import Options, make_setting
+from seisnb.fd._plan.memory import run_bytes, size_of_traces
+from seisnb.fd._plan.sources import source_list
+
+# Cell updates per second on one recent core, without attenuation or topography.
+_NOMINAL_RATE = {2: 6e8, 3: 1.4e8}
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """``cells`` includes the absorbing layers. ``bytes`` is the most memory that the run adds, its
+    records included. ``seconds`` is a rough figure for the usable cores, with no cells skipped."""
+
+    cells: int
+    steps: int
+    time_step: float
+    bytes: int
+    seconds: float
+
+
+def estimate(
+    medium: xr.Dataset,
+    source: Source | Iterable[Source],
+    duration: ArrayLike,
+    *,
+    receivers: Mapping[str, ArrayLike] | None = None,
+    quantity: str = "velocity",
+    sampling_rate: float | None = None,
+) -> Estimate:
+    """The size of `simulate`'s run, whether or not it would fit here.
+
+    The arguments are those of `simulate`, with ``duration`` in s and ``sampling_rate`` in Hz.
+    Without ``receivers``, it counts one.
+    """
+    sources = source_list(source)
+    setting, _ = make_setting(medium, sources, Options(), must_fit=False)
+    records = size_of_traces(setting, receivers, duration, quantity, sampling_rate)
+    grid, layout = setting.grid, setting.layout
+    cells, steps = prod(grid.shape), int(records.steps)
+    effort = 1 + 0.5 * layout.mechanisms + grid.mapped_blocks / grid.blocks
+    seconds = cells * steps * effort / _NOMINAL_RATE[layout.dimensions] / usable_cores()
+    size = int(sum(run_bytes(setting, sources, [records])))
+    return Estimate(cells, steps, setting.time_step, size, seconds)
