@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 import seisnb as sn
-from seisnb.dispersion.parameters import CONTINENT, Parameters
+from seisnb.dispersion._inverting.parameters import CONTINENT, Parameters
 
 
 def continental_cells(random):

@@ -4,9 +4,9 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from seisnb._core.ranges import Range
+from seisnb._core.ranges import IN_MILLISECONDS, Range
 from seisnb.earth import LayeredModel
-from seisnb.earth.internal import IN_MILLISECONDS, SPEED
+from seisnb.earth.internal import SPEED
 
 WAVES = ("rayleigh", "love")
 _PERIOD = Range(0, 3300, "s", (IN_MILLISECONDS,))  # the Earth's gravest mode
@@ -27,10 +27,12 @@ def check_periods(periods: ArrayLike) -> np.ndarray:
     return values
 
 
-def check_velocities(name: str, velocities: tuple[float, float]) -> None:
+def slowest_first(name: str, velocities: tuple[float, float]) -> tuple[float, float]:
+    """Two speeds in either order. Soft ground carries slower waves than any regional phase."""
     SPEED.check(name, velocities)
     if np.shape(velocities) != (2,) or velocities[0] == velocities[1]:
-        raise ValueError(f"{name} must be (slowest, fastest) in km/s, not {velocities}.")
+        raise ValueError(f"{name} must be two different speeds in km/s; got {velocities}.")
+    return float(min(velocities)), float(max(velocities))
 
 
 def mode_velocity(

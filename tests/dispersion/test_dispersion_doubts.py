@@ -5,9 +5,10 @@ import xarray as xr
 import seisnb as sn
 from seisnb import dispersion
 from seisnb._core import doubts
-from seisnb.dispersion.bank import filter_periods
-from seisnb.dispersion.noise import noise_level
-from seisnb.dispersion.parameters import CONTINENT
+from seisnb.dispersion._inverting.parameters import CONTINENT
+from seisnb.dispersion._measuring.bank import filter_periods
+from seisnb.dispersion._measuring.noise import noise_level
+from seisnb_widgets import BootstrapExplorer
 
 PERIODS = [8, 12, 20, 30]
 
@@ -100,6 +101,26 @@ def test_curves_and_modes_go_with_their_records_by_name(waves, curves):
 def test_a_slip_is_refused_by_name(waves, call, slip):
     with pytest.raises(ValueError, match=slip):
         call(waves)
+
+
+def test_velocities_come_in_either_order(waves, curves):
+    found = dispersion.measure_group_velocity(waves, PERIODS, velocities=(5.0, 1.5))
+    xr.testing.assert_identical(found, curves)
+
+
+def test_an_ensemble_of_curves_is_not_inverted_as_one(curves):
+    with pytest.raises(ValueError, match="dimension 'seed'"):
+        dispersion.invert_group_velocity(curves.expand_dims(seed=2))
+
+
+@pytest.mark.parametrize("invert", [dispersion.invert_group_velocity, dispersion.invert_section])
+def test_an_inversion_opens_in_the_bootstrap_explorer(curves, invert):
+    result = invert(curves, samples=5)
+    explorer = BootstrapExplorer(result)
+    assert explorer.selection["sample"].values.tolist() == [0, 1, 2, 3, 4]
+    assert explorer.result["median"].iloc[0] == pytest.approx(
+        np.median(result["moho_samples"].values.reshape(5, -1)[:, 0])
+    )
 
 
 def test_an_inversion_that_cannot_fit_does_not_say_ok(curves):

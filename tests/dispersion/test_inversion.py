@@ -3,7 +3,7 @@ import pytest
 import xarray as xr
 
 import seisnb as sn
-from seisnb.dispersion.parameters import CONTINENT, Parameters
+from seisnb.dispersion._inverting.parameters import CONTINENT, Parameters
 
 dispersion = sn.dispersion
 

@@ -29,6 +29,10 @@ def test_dominance_starts_where_equal_packets_cross():
     early, late = packet(170, 3, 12), packet(210, 10, 12)
     onset = dispersion.dominance_time(record(early + late), record(late))
     assert onset.item() == pytest.approx(190, abs=1)
+    assert onset.attrs["units"] == "s"
+    assert dispersion.dominance_time(record(4e-9 * (early + late)), record(4e-9 * late)) == onset
+    with pytest.raises(ValueError, match="from these waves"):
+        dispersion.dominance_time(record(early + late), record(late).assign_attrs(units="m"))
 
 
 def test_rayleigh_to_lg_of_two_sines():
@@ -36,6 +40,41 @@ def test_rayleigh_to_lg_of_two_sines():
     bands = {"rayleigh_band": (0.05, 0.125), "lg_band": (0.25, 0.5)}
     assert dispersion.rayleigh_to_lg(waves, **bands).item() == pytest.approx(3, rel=0.01)
     assert np.isnan(dispersion.rayleigh_to_lg(waves.sel(time=slice(0, 230))).item())
+
+
+def test_lg_runs_from_3_6_to_3_0_km_per_s():
+    """At 600 km, a sine that starts at 3.1 km/s fills 19% of that window."""
+    waves = record(packet(200, 1, 1e6) * (TIME >= 600 / 3.1))
+    bands = {"rayleigh_band": (0.2, 1.8), "lg_band": (0.2, 1.8)}
+    share = (1 / 3.0 - 1 / 3.1) / (1 / 3.0 - 1 / 3.6)
+    ratio = dispersion.rayleigh_to_lg(waves, **bands)
+    assert ratio.item() == pytest.approx(share**-0.5, rel=0.03)
+    assert dispersion.rayleigh_to_lg(waves, lg_velocities=(3.6, 3.0), **bands) == ratio
+
+
+def test_a_missing_ratio_or_onset_has_its_reason():
+    early, late = packet(170, 3, 12), packet(210, 10, 12)
+    whole, holed = record(early + late), record(np.where(abs(TIME - 192) < 4, np.nan, early + late))
+    found = {
+        "too short": [dispersion.rayleigh_to_lg(whole.sel(time=slice(0, 230)))],
+        "no distance": [dispersion.rayleigh_to_lg(record(late, np.nan))],
+        "no data": [dispersion.rayleigh_to_lg(0 * whole)],
+        "gap": [dispersion.rayleigh_to_lg(holed), dispersion.dominance_time(holed, record(late))],
+        "outweighed": [dispersion.dominance_time(whole, 0.1 * whole)],
+    }
+    for status, results in found.items():
+        for result in results:
+            assert result["status"].item() == status
+            assert np.isnan(result.item())
+
+
+def test_smoothing_time_is_the_newer_name_of_smoothing():
+    whole, late = record(packet(170, 3, 3) + packet(210, 10, 12)), record(packet(210, 10, 12))
+    onset = dispersion.dominance_time(whole, late, smoothing_time=30)
+    assert onset == dispersion.dominance_time(whole, late, smoothing=30)
+    assert onset > dispersion.dominance_time(whole, late)
+    with pytest.raises(ValueError, match="both were given"):
+        dispersion.dominance_time(whole, late, smoothing=5, smoothing_time=30)
 
 
 def test_envelopes_of_shifted_packets(tmp_path):

@@ -42,6 +42,7 @@ def rough(**changes):
             "did you mean 0.5 km",
         ),
         (lambda: earth.add_relief(MEDIUM, -32768), "elevation must be"),
+        (lambda: earth.add_relief(MEDIUM, 100, smoothing=1, smoothing_length=1), "both were"),
         (lambda: earth.add_relief(MEDIUM, 100, smoothing=200), "did you mean 0.2 km"),
         (lambda: earth.flattened_depth(35_000), "metres"),
         (lambda: earth.to_local(129, 41, origin=(41, 129)), "Latitude comes first"),

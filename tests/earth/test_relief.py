@@ -168,7 +168,7 @@ def test_a_profile_gives_a_2d_medium_its_surface():
 def test_a_plane_survives_resampling_and_ripples_do_not_alias():
     medium = MODEL.to_grid(x=(0, 5), z=(0, 3), spacing=0.1)
     x = xr.DataArray(nodes := np.linspace(0, 5, 501), {"x": nodes})
-    plane = earth.add_relief(medium, 300 * x, smoothing=0.3)
+    plane = earth.add_relief(medium, 300 * x, smoothing_length=0.3)
     np.testing.assert_allclose(plane.surface, -0.3 * medium.x, atol=1e-7)
     rippled = earth.add_relief(medium, 300 * x + 50 * np.cos(2 * np.pi * x / 0.1))
     assert abs(rippled.surface - plane.surface)[1:-1].max() < 0.012

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
-from pyproj import Geod
 
+from seisnb._core.geodesy import destination, great_circle
 from seisnb.data.internal import read_text
 from seisnb.earth._grids.averaging import Arrays
 from seisnb.earth._grids.medium import grid_axis
@@ -68,13 +68,11 @@ def crust1_section(
     The coordinates ``latitude``, ``longitude`` and ``moho`` (its z) run along x.
     """
     start, end = check_position("start", start), check_position("end", end)
-    geod = Geod(ellps="WGS84")
-    azimuth, _, metres = geod.inv(start[1], start[0], end[1], end[0])
-    if metres == 0 or not margin >= 0:
+    distance, azimuth, _ = map(float, great_circle(*start, *end))
+    if distance == 0 or not margin >= 0:
         raise ValueError(f"start and end must differ, and margin ({margin}) be 0 km or more.")
-    x = grid_axis("x", (-margin, metres / 1e3 + margin), spacing)
-    ones = np.ones(x.size)
-    longitude, latitude, _ = geod.fwd(start[1] * ones, start[0] * ones, azimuth * ones, x * 1e3)
+    x = grid_axis("x", (-margin, distance + margin), spacing)
+    latitude, longitude = destination(*start, azimuth, x)
     top, properties = _interpolate(_read(folder), latitude, longitude)
     wet = water & (top[:, 1] > top[:, 0])
     top[:, 0] = np.where(wet, np.minimum(top[:, 1], 0), top[:, 1])
@@ -83,7 +81,7 @@ def crust1_section(
     with np.errstate(divide="ignore", invalid="ignore"):
         gain = np.where(properties["vs"] > 0, np.maximum(min_vs / properties["vs"], 1), 1)
     properties |= {"vp": gain * properties["vp"], "vs": gain * properties["vs"]}
-    attrs = {"distance": metres / 1e3, "azimuth": azimuth % 360}
+    attrs = {"distance": distance, "azimuth": azimuth}
     if qp is not None or qs is not None:
         properties |= {"qp": _quality("qp", qp, x.size), "qs": _quality("qs", qs, x.size)}
         properties["qp"][:, 0] = np.inf

@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from seisnb._core.keywords import renamed
 from seisnb._core.ranges import IN_METRES, Range
 from seisnb.earth._grids.averaging import Arrays
 from seisnb.earth._grids.columns import axes_of, change_columns, materials, on_grid
@@ -20,24 +21,25 @@ def add_relief(
     *,
     datum: float = 0.0,
     smoothing: float = 0.0,
+    smoothing_length: float | None = None,
 ) -> xr.Dataset:
     """The medium with a ``surface``: the z (km, down) of ground at ``elevation`` (m, up).
 
     ``elevation`` is a DataArray over x or y or both (km), such as `read_relief` gives, or an array
     on the medium's nodes. ``datum`` is the elevation (m) of z = 0. The layers stay where they are:
     valleys cut into them, and the top material continues up into the hills, on added nodes.
-    ``smoothing`` is the standard deviation (km) of a Gaussian that rounds the relief off.
+    ``smoothing_length`` is the standard deviation (km) of a Gaussian that rounds the relief off;
+    ``smoothing`` is its older name.
     """
+    smoothing = renamed("smoothing", smoothing, "smoothing_length", smoothing_length, default=0.0)
     plan, spacing = axes_of(medium), grid_spacing(medium)
     z = plan.pop("z")
-    if not (np.isfinite(datum) and np.isfinite(smoothing) and smoothing >= 0):
-        raise ValueError(f"datum ({datum}) must be in m, and smoothing ({smoothing}) 0 km or more.")
     if gaps := int((~np.isfinite(np.asarray(elevation, float))).sum()):
         raise ValueError(f"elevation has {gaps} NaN or infinite values. Fill them first.")
     ELEVATION.check("elevation", elevation)
     ELEVATION.check("datum", datum)
     width = max(float(np.ptp(nodes)) for nodes in plan.values())
-    Range(0, width, "km", (IN_METRES,)).check("In this medium, smoothing", smoothing)
+    Range(0, width, "km", (IN_METRES,)).check("In this medium, smoothing_length", smoothing)
     if isinstance(elevation, xr.DataArray):
         elevation = _on_nodes(elevation, plan, spacing)
     metres = np.asarray(on_grid("elevation", elevation, medium, list(plan)), float)

@@ -18,6 +18,7 @@ from seisnb._core.ranges import DISTANCE
 from seisnb._core.records import (
     Columns,
     map_records,
+    over_extra_dims,
     record_column,
     record_coords,
     sample_interval,
@@ -25,9 +26,9 @@ from seisnb._core.records import (
 )
 from seisnb.data import Edits
 from seisnb.data.internal import existing_edits, flags_of
-from seisnb.dispersion.curve import Curve, Settings, measure_trace, unmeasured
-from seisnb.dispersion.forward import check_periods, check_velocities, check_wave
-from seisnb.dispersion.guides import Guides
+from seisnb.dispersion._measuring.curve import STATUS, Curve, Settings, measure_trace, unmeasured
+from seisnb.dispersion._measuring.guides import Guides
+from seisnb.dispersion.forward import check_periods, check_wave, slowest_first
 from seisnb.earth.internal import NOT_NEGATIVE
 from seisnb.signal import rotate_to_radial
 
@@ -37,6 +38,7 @@ TRAVEL_DOUBTS = (*LAPSE_TIME, UNSURE_POSITION)  # a velocity is a distance over 
 _MOST_WAVELENGTHS = 100  # that a surface wave above 1 Hz survives
 
 
+@over_extra_dims
 def measure_group_velocity(
     waves: xr.DataArray,
     periods: ArrayLike = DEFAULT_PERIODS,
@@ -58,7 +60,7 @@ def measure_group_velocity(
         "rayleigh" is measured on Z, and checked on R if there is one; "love" on T. N and E are
         rotated.
     velocities
-        The slowest and the fastest (km/s) to search.
+        The two speeds (km/s) between which to search, in either order.
     alpha
         Filters are ``exp(-alpha (f / centre - 1)**2)``. By default it is the distance over 20 km,
         kept within 15 to 100.
@@ -74,15 +76,13 @@ def measure_group_velocity(
     Returns
     -------
     ``group_velocity``, its standard ``error``, ``radial_velocity``, ``snr`` and ``status`` over
-    (record, period). A velocity is NaN unless its status is "ok". A record whose origin time,
-    clock, position or orientation is in doubt has that doubt as its status.
+    (record, period), and any further dimensions of ``waves``. A velocity is NaN unless its status
+    is "ok". A record whose origin time, clock, position or orientation is in doubt has that doubt
+    as its status.
     """
-    wave = check_wave(wave)
-    check_velocities("velocities", velocities)
+    wave, velocities = check_wave(wave), slowest_first("velocities", velocities)
     NOT_NEGATIVE.check("min_snr", min_snr)
     NOT_NEGATIVE.check("min_wavelengths", min_wavelengths)
-    if velocities[0] > velocities[1]:
-        raise ValueError(f"velocities must be (slowest, fastest) in km/s, not {velocities}.")
     if alpha is not None and not 5 <= alpha <= 1000:
         raise ValueError(f"alpha must be from 5 to 1000, not {alpha}; 25 suits 500 km.")
     if max_disagreement is not None and not 0 < max_disagreement < 1:
@@ -93,11 +93,14 @@ def measure_group_velocity(
     _check_path_lengths(columns["distance"], settings)
 
     def block(samples: np.ndarray, given: Columns) -> Columns:
-        rows = []
+        shape = (len(samples), settings.periods.size)
+        found = {name: np.empty(shape) for name in _UNITS} | {"status": np.empty(shape, STATUS)}
         for number, traces in enumerate(samples):
             own = {name: column[number] for name, column in given.items()}
-            rows.append(_compared(_curves(traces, interval, own, settings), max_disagreement))
-        return {name: np.array([row[name] for row in rows]) for name in rows[0]}
+            row = _compared(_curves(traces, interval, own, settings), max_disagreement)
+            for name, values in row.items():
+                found[name][number] = values
+        return found
 
     found = map_records(block, records, columns, "Group velocities")
     units = {name: {"units": unit} for name, unit in _UNITS.items()}
@@ -106,7 +109,7 @@ def measure_group_velocity(
         record_coords(records) | {"period": ("period", settings.periods, {"units": "s"})},
         {
             "wave": wave,
-            "velocities": [float(velocity) for velocity in velocities],
+            "velocities": list(velocities),
             "clean": int(clean),
             "min_snr": min_snr,
             "min_wavelengths": min_wavelengths,
@@ -118,8 +121,8 @@ def measure_group_velocity(
 
 def _check_path_lengths(distance: np.ndarray, settings: Settings) -> None:
     DISTANCE.check("The records' distance", np.abs(distance), allow_nan=True)
-    nearest, longest = np.nanmin(distance), settings.periods.max()
-    if longest < 1 and nearest > _MOST_WAVELENGTHS * settings.velocities[1] * longest:
+    nearest, longest = np.nanmin(distance, initial=np.inf), settings.periods.max()
+    if longest < 1 and _MOST_WAVELENGTHS * settings.velocities[1] * longest < nearest < np.inf:
         raise ValueError(
             f"periods end at {longest:g} s, and no such surface wave travels {nearest:.0f} km. "
             f"They look like frequencies: did you mean {1 / longest:.3g} to "
@@ -130,9 +133,7 @@ def _check_path_lengths(distance: np.ndarray, settings: Settings) -> None:
 def wave_components(waves: xr.DataArray, wave: str, *, radial: bool) -> xr.DataArray:
     """The component that carries the wave, then R if it is wanted and can be had."""
     records = with_all_dims(waves)
-    if not records.sizes["record"]:
-        raise ValueError("These waveforms hold no records; widen the selection.")
-    if not np.isfinite(record_column(records, "distance", np.nan)).any():
+    if len(records) and not np.isfinite(record_column(records, "distance", np.nan)).any():
         raise ValueError(
             "A group velocity needs distances. Open the records with events=, stations=."
         )

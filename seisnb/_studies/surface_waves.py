@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike
 from scipy import fft
 from scipy.interpolate import CubicSpline
 
-from seisnb._core.ranges import DISTANCE
+from seisnb._core.ranges import DISTANCE, FRACTION
 from seisnb._core.waveforms import make_waveforms
-from seisnb.dispersion.forward import WAVES, layer_table, mode_velocity
+from seisnb.dispersion.internal import WAVES, layer_table, mode_velocity
 from seisnb.earth import LayeredModel
-from seisnb.earth.internal import FRACTION, NOT_NEGATIVE, warn_outside
+from seisnb.earth.internal import NOT_NEGATIVE, warn_outside
 
 _PERIODS = np.geomspace(2, 200, 90)
 _LEAD = 300  # s before the origin

@@ -5,8 +5,13 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from seisnb._core.ranges import DISTANCE
-from seisnb.dispersion.inversion import Curves, invert_blocks, layered_model, single_curves
-from seisnb.dispersion.parameters import CONTINENT, Parameters
+from seisnb.dispersion._inverting.inversion import (
+    Curves,
+    invert_blocks,
+    layered_model,
+    single_curves,
+)
+from seisnb.dispersion._inverting.parameters import CONTINENT, Parameters
 from seisnb.earth import LayeredModel
 from seisnb.earth.internal import NOT_NEGATIVE
 

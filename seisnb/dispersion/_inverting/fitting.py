@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import block_diag, solve_triangular
 
+from seisnb.dispersion._inverting.parameters import Parameters
 from seisnb.dispersion.forward import mode_velocity
-from seisnb.dispersion.parameters import Parameters
 
 _UNCORRELATED = 0.1  # the share of a pick's variance that its neighbours do not have
 _MODELLING_ERROR = 0.005  # a few flat layers are not the Earth, however clean the record

@@ -5,7 +5,7 @@ from scipy import fft
 from scipy.signal import detrend
 from scipy.signal.windows import tukey
 
-from seisnb.dispersion.bank import Bank, Spectrum
+from seisnb.dispersion._measuring.bank import Bank, Spectrum
 
 _MEDIAN_TO_RMS = 1 / np.sqrt(np.log(2))  # of a Rayleigh distribution; stray arrivals hardly move it
 _FADE = 1.0  # of the longest period, at each end of a stretch

@@ -9,12 +9,12 @@ import xarray as xr
 
 from seisnb._core.blas import serial_blas
 from seisnb._core.doubts import POOR, first_doubt
-from seisnb._core.progress import progress_bar
-from seisnb.dispersion.fitting import Observed, Problem
+from seisnb.dispersion._inverting.fitting import Observed, Problem
+from seisnb.dispersion._inverting.parameters import CONTINENT, Parameters
 from seisnb.dispersion.forward import check_periods, check_wave
-from seisnb.dispersion.parameters import CONTINENT, Parameters
 from seisnb.earth import LayeredModel
 from seisnb.earth.internal import SPEED
+from seisnb.inverse.internal import Resampler
 
 Curves = xr.Dataset | Sequence[xr.Dataset]
 
@@ -69,6 +69,8 @@ def single_curves(curves: Curves) -> list[xr.Dataset]:
                 "Expected a Dataset with group_velocity and error (km/s) over period, as "
                 "measure_group_velocity returns."
             )
+        if extra := sorted(set(given["group_velocity"].dims) - {"record", "period"}, key=str):
+            raise ValueError(f"The curves have a dimension {extra[0]!r}. Select one, with .sel().")
         count = given.sizes.get("record")
         paths += [given] if count is None else [given.isel(record=n) for n in range(count)]
     marked = [first_doubt(path, ())[0] == POOR for path in paths]
@@ -101,8 +103,7 @@ def _observed(path: xr.Dataset, shares: np.ndarray) -> Observed:
 def invert_blocks(
     paths: list[xr.Dataset], shares: np.ndarray, parameters: Parameters, samples: int, seed: int
 ) -> xr.Dataset:
-    if samples < 0 or samples != int(samples):
-        raise ValueError(f"samples must be a whole number, or 0 for no bootstrap, not {samples}.")
+    resampler = Resampler(samples, seed, least=1, optional=True)
     problem = Problem([_observed(*pair) for pair in zip(paths, shares, strict=True)], parameters)
     best, cost = problem.solve()
     # The least cost should be about the number of picks. If it is more, the errors were too small.
@@ -112,14 +113,12 @@ def invert_blocks(
         best, _ = problem.descend(best)
     jacobian = problem.jacobian(best)
 
-    # Redrawing the start as well as the errors lets what the data cannot see vary too.
-    draws, random = [], np.random.default_rng(seed)
-    with progress_bar(samples, "Bootstrap", "sample") as bar:
-        for _ in range(int(samples)):
-            centre, noise = (random.standard_normal(n) for n in (best.size, problem.observed.size))
-            draws.append(problem.descend(best, centre=centre, noise=noise, jacobian=jacobian)[0])
-            bar.update()
+    def refit(errors: np.ndarray) -> np.ndarray:
+        # Redrawing the start as well as the picks lets what the data cannot see vary too.
+        centre, noise = np.split(errors, [best.size])
+        return problem.descend(best, centre=centre, noise=noise, jacobian=jacobian)[0]
 
+    draws = resampler.map(refit, resampler.normal(best.size + problem.observed.size))
     models = [[parameters.describe(block) for block in problem.values(x)] for x in [best, *draws]]
     variables: dict[str, Any] = {}
     for name in models[0][0]:
@@ -134,9 +133,9 @@ def invert_blocks(
     variables["resolution"] = (("block", "parameter", "true_parameter"), resolution, {"units": "1"})
     coords: dict[str, Any] = dict.fromkeys(("parameter", "true_parameter"), parameters.names)
     coords["layer"] = np.arange(models[0][0]["top"].size)
-    if draws:
-        coords |= {"quantile": list(_INTERVAL), "sample": np.arange(len(draws))}
     result = xr.Dataset(variables, coords).merge(_fit(problem, best))
+    if draws:
+        result = resampler.dataset(result).assign_coords(quantile=list(_INTERVAL))
     status = _judge(result, parameters, scale, problem.has_settled(best, jacobian))
     return result.assign(error_scale=scale, status=status).assign_attrs(seed=seed)
 

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import fft
 from scipy.integrate import cumulative_trapezoid
 
-from seisnb.dispersion.bank import Spectrum
+from seisnb.dispersion._measuring.bank import Spectrum
 
 _KEPT, _FADED = 1.5, 3.0  # periods from the compressed pulse
 _BAND_STEP = 0.35  # in ln(period)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.signal import find_peaks
 
-from seisnb.dispersion.bank import STEP, Bank
+from seisnb.dispersion._measuring.bank import STEP, Bank
 
 _FAINTEST = 0.05  # of a filter's highest peak
 _STEEPEST = 0.5  # d ln(time) / d ln(period), on top of the filters' own blur

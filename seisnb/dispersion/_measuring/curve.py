@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from seisnb._core.blas import serial_blas
-from seisnb.dispersion.bank import Bank, filter_periods, spectrum_of
-from seisnb.dispersion.guides import Guides
-from seisnb.dispersion.matching import matched
-from seisnb.dispersion.noise import noise_level, noise_limit
-from seisnb.dispersion.ridge import track_ridge
+from seisnb.dispersion._measuring.bank import Bank, filter_periods, spectrum_of
+from seisnb.dispersion._measuring.guides import Guides
+from seisnb.dispersion._measuring.matching import matched
+from seisnb.dispersion._measuring.noise import noise_level, noise_limit
+from seisnb.dispersion._measuring.ridge import track_ridge
 
 STATUS = "<U19"
 _FASTEST_P = 8.5  # km/s; noise is measured before it, and after the slowest surface wave

@@ -1,0 +1,1 @@
+"""Layered models and sections from group velocities."""

@@ -1,0 +1,1 @@
+"""Group velocities of records: the bank of filters, the ridge, the noise and the edits."""
