@@ -33,6 +33,12 @@ class _Event(NamedTuple):
     def seconds_to(self, other: "_Event") -> float:
         return abs(self.time - other.time) / SECOND
 
+    def mirrors(self, other: "_Event") -> bool:
+        """Whether a sign, or the order of latitude and longitude, is all that parts them."""
+        north, east = self[2:4]
+        slipped = ([-north, north, -north, east], [east, -east, -east, north])
+        return bool((great_circle(*slipped, *other[2:4]).distance <= _NEAR).any())
+
     def km_to(self, other: "_Event") -> float:
         """0 if either place is unknown."""
         return float(np.nan_to_num(great_circle(*self[2:4], *other[2:4]).distance))
@@ -125,7 +131,7 @@ def _likeness(old: _Event, new: _Event, plan: Plan) -> int | None:
         seconds <= _ROUNDED and km <= _SAME_PLACE,
         seconds <= _ROUNDED and km <= _NEAR,
         same_name and seconds <= _RENAMED,
-        seconds <= (_UNNAMED if unnamed else _RENAMED) and km <= _NEAR,
+        seconds <= (_UNNAMED if unnamed else _RENAMED) and (km <= _NEAR or old.mirrors(new)),
         own_name and seconds <= _SAME_NAME,
         same_name and seconds <= _UNNAMED,
     )

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from seisnb._core.doubts import UNSURE_ORIENTATION, UNSURE_RESPONSE, as_bits, as_texts
-from seisnb.data.archive.extents import NO_TIME
+from seisnb.data.archive.extents import NO_TIME, SECOND
 from seisnb.data.archive.options import UNITS, ArchiveOptions, Options
 from seisnb.data.archive.planning.plan import Plan
 from seisnb.data.archive.report import (
@@ -28,6 +28,7 @@ from seisnb.data.stores.report import remarks_on_rows, still_true
 from seisnb.data.stores.store import COORDINATES, Store, is_store, record_of
 from seisnb.data.stores.writing import StoreWriter, open_for_writing
 
+_SLACK = 1.0  # s
 _NO_FAULT = (*ROUTINE, "no response")
 # Causes for setting files aside that also tell against what was stored from them earlier.
 _DISCREDITING = {
@@ -154,10 +155,14 @@ def _write_records(
     changed[same] = [not store.holds(row) for row in rows[same].tolist()]
     refused = [r for r in remarks if r.action == SET_ASIDE and r.cause not in _NO_FAULT]
     faulty = {record_of(remark) for remark in refused}
+    shifts = np.zeros(rows.size)
+    moved = plan.records["origin_time"][changed] - store.column("origin_time")[rows[changed]]
+    shifts[changed] = moved / np.timedelta64(1, "s")
     kept_whole = [
         record
         for record in np.flatnonzero(changed).tolist()
-        if keys[record] not in faulty and _would_lose(store, rows[record], plan, record)
+        if keys[record] not in faulty
+        and _would_lose(store, rows[record], shifts[record], plan, record)
     ]
     changed[kept_whole] = False
     discredited = [
@@ -190,13 +195,20 @@ def _write_records(
     return rows[pending], rows[kept_whole]
 
 
-def _would_lose(store: Store, row: int, plan: Plan, record: int) -> bool:
-    """Whether the stored record has more components than there are channels for it now."""
-    pieces = plan.pieces[plan.bounds[record] : plan.bounds[record + 1]]
-    channels = np.unique(pieces["channel"]).size
-    if channels >= len(plan.components) or not store.holds(row):
+def _would_lose(store: Store, row: int, shift: float, plan: Plan, record: int) -> bool:
+    """Whether the stored record has components, or seconds, that its files now lack.
+
+    ``shift`` is by how many seconds its origin time has moved.
+    """
+    if not store.holds(row):
         return False
-    return bool(np.isfinite(store.array("waveforms")[row]).any(axis=1).sum() > channels)
+    pieces = plan.pieces[plan.bounds[record] : plan.bounds[record + 1]]
+    channels, held = np.unique(pieces["channel"]).size, np.isfinite(store.array("waveforms")[row])
+    still_wanted = (plan.time - shift >= plan.time[0]) & (plan.time - shift <= plan.time[-1])
+    covered = ((pieces["end"] - pieces["start"]) / SECOND + _SLACK + 1 / plan.rate).sum()
+    return bool(
+        held.any(axis=1).sum() > channels or held[:, still_wanted].sum() > covered * plan.rate
+    )
 
 
 def _discredit(store: StoreWriter, causes: list[tuple[int, str]]) -> None:

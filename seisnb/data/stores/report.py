@@ -19,7 +19,7 @@ _DETAILS = {
     "rewrote the record, or set its files aside. The store holds the earlier record.",
     _EARLIER_ORIGIN: "The event was revised, but this record was not ingested again. Its times and "
     "distance still go with the earlier origin, which its coordinates give.",
-    _KEPT_WHOLE: "The archive now gives fewer of its components, so the store keeps the earlier "
+    _KEPT_WHOLE: "The archive now gives fewer of its samples, so the store keeps the earlier "
     "record.",
 }
 

@@ -260,3 +260,26 @@ def test_a_newer_store_is_refused_and_left_alone(archive):
         with pytest.raises(ValueError, match="format version 3, and this seisnb reads up to 2"):
             attempt()
     assert json.loads((archive.store / "zarr.json").read_text()) == root
+
+
+def test_a_record_stays_whole_when_one_of_its_continuous_files_leaves(site):
+    site.describe("Z")
+    older = site.write(site.trace(start=-7500, end=49.98))
+    site.write(site.trace(start=50, end=7500))
+    options = site.arguments() | {"window": (-20, 100)}
+    sn.data.ingest(site.folder, site.root / "store", **options)
+    older.unlink()
+    again = sn.data.ingest(site.folder, site.root / "store", **options)
+    site.assert_clean(again.waveforms, "Z")
+    assert "files missing" in set(again.report()["cause"])
+
+
+def test_mending_the_sign_of_an_unnamed_event_does_not_double_it(site):
+    site.add("Z")
+    right = site.events.drop(columns="event")
+    wrong = right.assign(latitude=-10.0, time=(site.origin + 1).datetime)
+    for events in (wrong, right):
+        stored = sn.data.ingest(
+            site.folder, site.root / "store", **site.arguments() | {"events": events}
+        )
+    assert stored.waveforms["event_latitude"].values.tolist() == [10]

@@ -115,6 +115,7 @@ def test_selection_from_an_archive_and_from_its_store(network, options, records)
         ({"window": (0, 2e6)}, "100,000,001 samples; it must have 2 to 50,000,000"),
         ({"window": (5e4, 6e4)}, "no usable record"),
         ({"pre_filter": (1, 2)}, "four rising frequencies"),
+        ({"pre_filter": (20, 30, 50, 100)}, "in Hz, not seconds"),
         ({"sampling_rate": -1}, "positive"),
         ({"input_units": "volts"}, "units of ground motion"),
     ],

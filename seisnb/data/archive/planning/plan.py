@@ -113,6 +113,11 @@ def make_plan(index: Index, options: Options) -> tuple[Plan, Remarks, pd.DataFra
     records["sampling_rate"] = np.minimum.reduceat(rates, starts)
     values, counts = np.unique(records["sampling_rate"], return_counts=True)
     rate = options.sampling_rate or float(values[::-1][counts[::-1].argmax()])
+    if options.pre_filter and options.pre_filter[1] >= min(rate, values[-1]) / 2:
+        raise ValueError(
+            f"pre_filter passes nothing below {options.pre_filter[1]:g} Hz, and the records hold "
+            f"nothing above {min(rate, values[-1]) / 2:g} Hz. Its corners are in Hz, not seconds."
+        )
     window = options.window or _window(index, links, times, pieces)
     first, last = int(np.ceil(window[0] * rate - 0.5)), int(np.floor(window[1] * rate + 0.5))
     if not 0 < last - first < MAX_SAMPLES:
