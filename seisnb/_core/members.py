@@ -1,6 +1,6 @@
 """One member of an ensemble out of a method's inputs, and the members' results joined again."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,6 +8,7 @@ import pandas as pd
 import xarray as xr
 
 NOT_MEASURED = "not measured"
+MEMBER_COLUMNS = "member_columns"  # the attribute in which a joined table names them
 
 
 def member_of(value: Any, along: xr.DataArray, index: int) -> Any:
@@ -31,6 +32,19 @@ def member_of(value: Any, along: xr.DataArray, index: int) -> Any:
     )
 
 
+def selected_member(value: Any, waves: xr.DataArray, dims: Iterable[Hashable]) -> Any:
+    """The part of an ensemble's result that belongs to waveforms selected from that ensemble."""
+    for dim in dims:
+        if dim not in waves.coords or np.unique(waves[dim]).size != 1:
+            raise ValueError(
+                f"An argument has several of {dim!r}, and these waveforms do not say which is "
+                f"theirs. Select one {dim} of it."
+            )
+        label = np.unique(waves[dim])
+        value = member_of(value, xr.DataArray(label, {dim: label}), 0)
+    return value
+
+
 def joined_members(results: Sequence[Any], along: xr.DataArray) -> Any:
     """The members' results as one, with the dimension and the coordinates of ``along``."""
     first, dim = results[0], str(along.dims[0])
@@ -40,6 +54,7 @@ def joined_members(results: Sequence[Any], along: xr.DataArray) -> Any:
         table = pd.concat(results, ignore_index=first.index.names == [None])
         table = table.drop(columns=dim, errors="ignore")
         table.insert(0, dim, np.repeat(along.values, [len(part) for part in results]))
+        table.attrs[MEMBER_COLUMNS] = [dim, *first.attrs.get(MEMBER_COLUMNS, ())]
         return table
     if dim in first.dims:
         raise ValueError(

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from seisnb._core.magnitude import magnitude_of, moment_of
 
@@ -59,9 +60,11 @@ class Range(NamedTuple):
 IN_METRES = in_units("metres", 1e-3)
 IN_MILLISECONDS = in_units("milliseconds", 1e-3)
 IN_PERCENT = in_units("per cent", 1e-2)
+WRONG_SIGN = Slip("the opposite sign", np.negative)
 MAGNITUDE_GIVEN = Slip("a magnitude", moment_of)
 
 VELOCITY = Range(0, 20, "km/s", (in_units("m/s", 1e-3),))
+WAVE_SPEED = Range(0.01, VELOCITY.high, "km/s", VELOCITY.slips)
 DENSITY = Range(0, 25, "g/cm³", (in_units("kg/m³", 1e-3),))
 QUALITY = Range(1, np.inf, "", (Slip("1/Q", np.reciprocal),))
 INVERSE_QUALITY = Range(0, 1, "", (Slip("Q, where 1/Q is wanted", np.reciprocal),))
@@ -71,3 +74,19 @@ FRACTION = Range(0, 1, "", (IN_PERCENT,))
 LATITUDE = Range(-90, 90, "degrees")
 LONGITUDE = Range(-360, 360, "degrees")
 MAGNITUDE = Range(-10, 10, "", (Slip("a moment in N m", magnitude_of),))
+FREQUENCY = Range(0, 1e4, "Hz")
+SAMPLING_RATE = Range(0.5, 1e5, "Hz", (Slip("an interval in s", np.reciprocal),))
+OCTAVES = Range(0, 12, "octaves")
+SNR = Range(0, np.inf)
+SHORT_TIME = Range(0, 900, "s", (IN_MILLISECONDS,))  # of a smoothing, a margin or one phase
+LONG_TIME = Range(0, 9000, "s", (IN_MILLISECONDS,))  # of a coda, or a stretch of noise
+
+
+def check_below_nyquist(frequencies: ArrayLike, interval: float) -> None:
+    """Refuse frequencies of which none can be measured in samples ``interval`` s apart."""
+    values, nyquist = np.atleast_1d(np.asarray(frequencies, float)), 0.5 / interval
+    if values.min() > nyquist:
+        raise ValueError(
+            f"All the frequencies are above the Nyquist frequency, {nyquist:g} Hz; got "
+            f"{values.min():g} Hz and up. If they are periods in s, pass their reciprocals."
+        )

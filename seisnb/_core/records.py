@@ -100,6 +100,11 @@ def record_column(waves: xr.DataArray, name: str, default: float) -> np.ndarray:
     return np.broadcast_to(np.asarray(values, dtype=float), waves.sizes["record"]).copy()
 
 
+def first_sample_time(waves: xr.DataArray) -> np.ndarray:
+    """Seconds after origin of each record's first sample."""
+    return waves["time"].values[0] + record_column(waves, "time_offset", 0)
+
+
 def record_coords(waves: xr.DataArray) -> dict[Any, xr.Variable]:
     """The coordinates that describe records, for a result to inherit."""
     return {n: c.variable for n, c in waves.coords.items() if c.dims == ("record",)}

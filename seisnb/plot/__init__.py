@@ -1,6 +1,6 @@
 """Matplotlib figures and Cartopy maps. Each function returns its figure."""
 
-from seisnb.plot.amplitudes import amplitude_fit, endpoint_spectra, q_regression, trade_offs
+from seisnb.plot.amplitudes import amplitude_fit, endpoint_spectra, kappa_distance, q_regression, trade_offs
 from seisnb.plot.coda import coda_fit, coda_summary, qc_reinterpretation
 from seisnb.plot.coda_mapping import coda_maps, map_ranking
 from seisnb.plot.coverage import azimuth_rose, distance_histogram
@@ -13,7 +13,7 @@ from seisnb.plot.dispersion import (
 from seisnb.plot.explosions import array_stacks, site_probability
 from seisnb.plot.location import location_errors, relocation_map, relocation_summary
 from seisnb.plot.maps import map_axes, path_map
-from seisnb.plot.measurements import hv_curve, travel_time_curves, window_spectra
+from seisnb.plot.measurements import hv_curve, ps_ratios, travel_time_curves, window_spectra
 from seisnb.plot.media import medium_section, wave_snapshot
 from seisnb.plot.rupture import moment_rate_curves, slip_map, slip_section, waveform_fits
 from seisnb.plot.section import record_section
@@ -38,6 +38,7 @@ __all__ = [
     "excitation_spectra",
     "greens_comparison",
     "hv_curve",
+    "kappa_distance",
     "location_errors",
     "map_axes",
     "map_ranking",
@@ -47,6 +48,7 @@ __all__ = [
     "path_map",
     "plane_fields",
     "plane_radiation",
+    "ps_ratios",
     "q_regression",
     "qc_reinterpretation",
     "record_section",

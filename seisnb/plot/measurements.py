@@ -8,10 +8,10 @@ import xarray as xr
 from matplotlib.ticker import LogLocator
 
 from seisnb._core.doubts import LAPSE_TIME, UNSURE_POSITION, first_doubt
+from seisnb._core.ranges import WAVE_SPEED
 from seisnb._core.records import record_column, with_all_dims
 from seisnb.plot.style import COLOURS, FAINT, INK, axes_or_new, literal, styled, subplots
 from seisnb.signal import mean_travel_times, measure_spectra, phase_windows, travel_times
-from seisnb.signal.internal import WAVE_SPEED
 
 
 @styled
@@ -86,6 +86,29 @@ def _name(record: xr.DataArray | xr.Dataset) -> str:
     if "distance" in record.coords and np.isfinite(record["distance"]):
         parts.append(f"{float(record['distance']):.0f} km")
     return literal(", ".join(filter(None, parts)))
+
+
+@styled
+def ps_ratios(ratios: xr.Dataset) -> Any:
+    """The result of `measure_ps_ratio` against distance, a panel a band; return the figure.
+
+    Several components, or the members of an ensemble, are drawn together.
+    """
+    if "distance" not in ratios.coords:
+        raise ValueError("The ratios have no distances. Open the records with events=, stations=.")
+    ratio = ratios["ratio"]
+    bands = ratio if "frequency" in ratio.dims else ratio.expand_dims("frequency")
+    count = bands.sizes["frequency"]
+    figure, axes = subplots(1, count, size=(1 + 2 * count, 2.8), sharey=True, squeeze=False)
+    for ax, band in zip(axes[0], bands.transpose("frequency", ...), strict=True):
+        distance = band["distance"].variable.set_dims(band.sizes)
+        ax.plot(distance.values.ravel(), band.values.ravel(), ".", alpha=0.6)
+        ax.axhline(1, color=FAINT, linewidth=0.8)
+        summary = f"median {float(band.median()):.2f}" if band.count() else "none measured"
+        title = f"{float(band['frequency']):g} Hz: {summary}"
+        ax.set(xlabel="Distance (km)", yscale="log", title=title)
+    axes[0, 0].set_ylabel(f"{ratios.attrs.get('p', 'P')} / {ratios.attrs.get('s', 'S')}")
+    return figure
 
 
 @styled

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from seisnb._core.ranges import VELOCITY
-from seisnb._core.records import record_column, with_all_dims
+from seisnb._core.records import record_column, require_records, with_all_dims
 from seisnb._core.words import counted
 from seisnb.plot.style import COLOURS, FAINT, INK, axes_or_new, literal, styled
 
@@ -86,8 +86,7 @@ def _one_component(waves: xr.DataArray, component: str | None) -> xr.DataArray:
             raise ValueError(f"There is no component {component!r}. Choose from {', '.join(held)}.")
         waves = waves.sel(component=component)
     waves = with_all_dims(waves).squeeze("component")
-    if waves.sizes["record"] == 0:
-        raise ValueError("There are no records to draw. Loosen the selection.")
+    require_records(waves)
     return waves
 
 

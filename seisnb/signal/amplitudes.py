@@ -6,15 +6,17 @@ from functools import partial
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
+from scipy import signal
 
+from seisnb._core.ranges import SNR, check_below_nyquist
 from seisnb._core.records import Columns, map_records, over_extra_dims
-from seisnb.signal.cuts import OK, CutRules, Cuts, unless_uncalibrated
+from seisnb._core.statuses import OK
+from seisnb.signal.cuts import CutRules, Cuts, unless_uncalibrated
 from seisnb.signal.envelopes import Selection
 from seisnb.signal.filterbank import Bands
 from seisnb.signal.filters import bandpass, butterworth
-from seisnb.signal.noise import band_noise
 from seisnb.signal.phases import phase_windows
-from seisnb.signal.ranges import SNR, check_below_nyquist
+from seisnb.signal.tapers import tapered
 
 _DIMS = ("record", "component", "phase", "frequency")
 
@@ -109,12 +111,28 @@ def _measure(
             if status[at] != OK:
                 continue
             if sections is not None and phase == rules.noise:
-                rms[at], peak[at] = band_noise(samples[record, groups[group], span], sections)
+                rms[at], peak[at] = _band_noise(samples[record, groups[group], span], sections)
             else:
                 cut = filtered[record, groups[group], span].astype(float)
                 power = np.sum((cut if bands else cut - cut.mean(axis=1, keepdims=True)) ** 2, 0)
                 rms[at], peak[at] = np.sqrt(power.mean()), np.sqrt(power.max())
     return {"rms": rms, "peak": peak, "status": status}
+
+
+def _band_noise(rows: np.ndarray, sections: np.ndarray) -> tuple[float, float]:
+    """The rms and peak that a zero-phase filter leaves of noise (component, time).
+
+    Filtering the whole record would spread P backwards into the noise, so the window is filtered
+    alone. Its taper keeps the microseisms from leaking into the band through the cut ends.
+    """
+    count = rows.shape[1]
+    taper = signal.windows.hann(count + 2)[1:-1]
+    # Twice forwards has the gain of forwards and backwards. The zeros let it ring out.
+    passed = signal.sosfilt(
+        np.vstack([sections] * 2), np.pad(tapered(rows, taper), [(0, 0), (0, 8 * count)])
+    )
+    power = np.sum(passed**2, axis=0)
+    return float(np.sqrt(power.sum() / (taper @ taper))), float(np.sqrt(power.max()))
 
 
 @over_extra_dims

@@ -1,14 +1,13 @@
 """Picks as travel times of records, and the mean travel-time curves through them."""
 
-import warnings
-
 import numpy as np
 import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 
 from seisnb._core.doubts import LAPSE_TIME, NO_START, UNSURE_POSITION, first_doubt
-from seisnb._core.ranges import DISTANCE
+from seisnb._core.members import MEMBER_COLUMNS, selected_member
+from seisnb._core.ranges import DISTANCE, FRACTION
 from seisnb._core.records import (
     over_extra_dims,
     record_column,
@@ -16,8 +15,8 @@ from seisnb._core.records import (
     require_records,
     with_all_dims,
 )
+from seisnb._core.words import warn
 from seisnb.data.internal import has_doubt, record_keys, respell_events, respell_stations
-from seisnb.signal.ranges import FRACTION
 
 _FEWEST_NEIGHBOURS = 16
 _ROBUST_PASSES = 5
@@ -39,6 +38,8 @@ def travel_times(waves: xr.DataArray, picks: pd.DataFrame) -> xr.DataArray:
             "picks must be a table with event, station, phase, and time or travel_time. "
             "Read a file with seisnb.read_picks."
         )
+    members = [name for name in picks.attrs.get(MEMBER_COLUMNS, ()) if name in picks]
+    picks = selected_member(picks, waves, [n for n in members if picks[n].nunique() > 1])
     keys = record_keys(waves).assign(row=np.arange(waves.sizes["record"]))
     named = picks[["phase", *timed]].assign(
         event=respell_events(picks["event"].astype(str), keys["event"]),
@@ -46,11 +47,10 @@ def travel_times(waves: xr.DataArray, picks: pd.DataFrame) -> xr.DataArray:
     )
     matched = named.merge(keys, on=["event", "station"])
     if matched.empty and min(named["event"].nunique(), keys["event"].nunique()) > 1:
-        warnings.warn(
+        warn(
             f"No pick belongs to these records. The picks have names such as "
             f"{tuple(named[['event', 'station']].iloc[0])}, and the records such as "
-            f"{tuple(keys[['event', 'station']].iloc[0])}.",
-            stacklevel=2,
+            f"{tuple(keys[['event', 'station']].iloc[0])}."
         )
     seconds = pd.Series(matched.get("travel_time", np.nan), index=matched.index, dtype=float)
     if "time" in matched:
@@ -59,11 +59,10 @@ def travel_times(waves: xr.DataArray, picks: pd.DataFrame) -> xr.DataArray:
         unplaced = seconds.isna() & utc.notna()
         adrift = unplaced & has_doubt(waves, NO_START)[matched["row"].to_numpy(int)]
         if adrift.any():
-            warnings.warn(
+            warn(
                 f"{adrift.sum()} picks in UTC are ignored, at stations such as "
                 f"{matched['station'][adrift].iloc[0]}, because their records have no start time. "
-                "Pick on the records, or give a travel_time column in seconds on their own axis.",
-                stacklevel=2,
+                "Pick on the records, or give a travel_time column in seconds on their own axis."
             )
         if (unplaced & ~adrift).any():
             raise ValueError(

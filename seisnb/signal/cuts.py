@@ -9,11 +9,10 @@ import xarray as xr
 
 from seisnb._core.doubts import first_doubt
 from seisnb._core.labels import matching_rows
-from seisnb._core.records import Columns, record_column, sample_interval
+from seisnb._core.members import selected_member
+from seisnb._core.records import Columns, first_sample_time, record_column, sample_interval
+from seisnb._core.statuses import OK, PREDICTED_TIME, calibration_doubt, either
 from seisnb.signal.phases import phase_windows
-from seisnb.signal.statuses import PREDICTED_TIME, calibration_doubt, either
-
-OK = "ok"
 
 _FEWEST_SAMPLES = 4
 _SHORTEST_NOISE = 1.0  # s
@@ -22,11 +21,6 @@ _SHORTEST_NOISE = 1.0  # s
 def nyquist(waves: xr.DataArray) -> np.ndarray:
     """Each record's own Nyquist frequency, which resampling upwards does not raise."""
     return np.fmin(record_column(waves, "sampling_rate", np.nan), 1 / sample_interval(waves)) / 2
-
-
-def first_sample_time(waves: xr.DataArray) -> np.ndarray:
-    """Seconds after origin of each record's first sample."""
-    return waves["time"].values[0] + record_column(waves, "time_offset", 0)
 
 
 @dataclass(frozen=True)
@@ -99,6 +93,7 @@ def _for_records(waves: xr.DataArray, windows: xr.Dataset) -> xr.Dataset:
         raise ValueError("windows must hold start and end by phase, as phase_windows returns.")
     spans = windows[[name for name in ("start", "end", "basis") if name in windows]]
     spans = spans if "phase" in spans.dims else spans.expand_dims("phase")
+    spans = selected_member(spans, waves, set(spans.dims) - {"record", "phase"})
     rows = matching_rows(waves, spans, "windows")
     spans = spans if "record" in spans.dims else spans.expand_dims("record")
     spans = spans.isel(record=rows).transpose("record", "phase")

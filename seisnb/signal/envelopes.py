@@ -9,6 +9,8 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from seisnb._core.doubts import UNSURE_ORIENTATION, first_doubt
+from seisnb._core.keywords import renamed
+from seisnb._core.ranges import check_below_nyquist
 from seisnb._core.records import (
     over_extra_dims,
     record_column,
@@ -17,7 +19,6 @@ from seisnb._core.records import (
     with_all_dims,
 )
 from seisnb.signal.filterbank import Bands, FilterBank, filter_bank
-from seisnb.signal.ranges import check_below_nyquist
 
 # R stands alone in 2-D simulations, which have no transverse motion.
 _HORIZONTALS = (("N", "E"), ("R", "T"), ("1", "2"), ("R",))
@@ -31,17 +32,19 @@ def band_envelopes(
     component: str | Sequence[str] | None = None,
     octaves: float = 1.0,
     smoothing: float = 2.0,
+    smoothing_time: float | None = None,
 ) -> xr.DataArray:
     """Envelopes in bands ``octaves`` wide about ``frequencies`` (Hz). Lazy input stays lazy.
 
-    An envelope is the modulus of the band's analytic signal, rms-averaged over ``smoothing``
-    seconds, so a steady sine of amplitude A gives A, in the waveforms' units. It is sampled
-    about eight times per ``smoothing``, and is NaN at missing samples and in bands that reach a
-    record's Nyquist frequency.
+    An envelope is the modulus of the band's analytic signal, rms-averaged over ``smoothing_time``
+    (s; 2 by default, and ``smoothing`` is its older name), so a steady sine of amplitude A gives
+    A, in the waveforms' units. It is sampled about eight times per ``smoothing_time``, and is NaN
+    at missing samples and in bands that reach a record's Nyquist frequency.
 
     ``component`` is one name or a list: a component of the waveforms, ``"H2C"`` (the root of the
     summed squares of both horizontals) or ``"3C"`` (of all three). By default each is kept.
     """
+    smoothing = renamed("smoothing", smoothing, "smoothing_time", smoothing_time, default=2.0)
     bands = Bands.checked(frequencies, octaves, smoothing)
     selection = Selection.of(waves, component)
     whole, groups = selection.waves, selection.groups

@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 from scipy import fft, ndimage
 
 from seisnb._core.jit import kernel
+from seisnb._core.ranges import FREQUENCY, OCTAVES, SHORT_TIME
 from seisnb.signal.filters import bridge_gaps, zero_phase_gain
-from seisnb.signal.ranges import FREQUENCY, OCTAVES, SHORT_TIME
 
 _STOP_GAIN = 1e-4
 _STEPS_PER_SMOOTHING = 8

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from scipy import signal
 
 from seisnb._core.doubts import UNSURE_GAIN
+from seisnb._core.ranges import LONG_TIME
 from seisnb._core.records import (
     Columns,
     map_records,
@@ -15,11 +16,10 @@ from seisnb._core.records import (
     record_coords,
     sample_interval,
 )
-from seisnb.signal.cuts import OK, Cuts, nyquist
+from seisnb._core.statuses import OK, either
+from seisnb.signal.cuts import Cuts, nyquist
 from seisnb.signal.envelopes import Selection
-from seisnb.signal.ranges import LONG_TIME
 from seisnb.signal.spectra import checked_frequencies, power_spectra, resolved, smoother
-from seisnb.signal.statuses import either
 
 _PEAK_CYCLES = 10  # in a segment, for a peak to count (the SESAME guidelines' condition)
 _SEGMENTS_AT_ONCE = 32

@@ -7,17 +7,19 @@ import pandas as pd
 import xarray as xr
 
 from seisnb._core.doubts import first_doubt
-from seisnb._core.ranges import DISTANCE
+from seisnb._core.ranges import DISTANCE, LONG_TIME, SHORT_TIME
 from seisnb._core.records import over_extra_dims, record_column, record_coords, with_all_dims
+from seisnb._core.statuses import PREDICTED_TIME
 from seisnb.data import Edits
 from seisnb.data.internal import existing_edits, windows_of, without_poor_mark
 from seisnb.signal.arrivals import earliest, slant_distance, travel_times
-from seisnb.signal.noise import earliest_arrival
-from seisnb.signal.ranges import LONG_TIME, SHORT_TIME, WAVE_SPEED
-from seisnb.signal.statuses import PREDICTED_TIME
-from seisnb.signal.velocities import CODA_VELOCITY, GROUP_VELOCITIES
-
-TAPER = 0.05  # of a window's length, at each end
+from seisnb.signal.tapers import TAPER
+from seisnb.signal.velocities import (
+    CODA_VELOCITY,
+    GROUP_VELOCITIES,
+    earliest_arrival,
+    fastest_first,
+)
 
 _NOISE_GAP = 1.0
 # The most by which a pick may trail the earliest possible arrival and still be taken as first (s).
@@ -43,13 +45,15 @@ def phase_windows(
 
     A direct phase spans two group velocities (km/s) over the distance from the hypocentre: Pn
     8.0-6.4, Pg 6.3-5.0, Sn 4.6-3.8 and Lg, also called Sg, 3.6-3.0, unless ``velocities`` says
-    otherwise. It lasts at least ``min_duration`` (s), but ends where the next one starts. A pick
-    moves the window to start just before it. Nearer than ``crossover`` (km), unpicked Pn and Sn
-    are NaN, and an unpicked Lg is timed in proportion to a picked Pg. ``"P"`` and ``"S"``, as
-    picks or as windows, mean Pg and Lg there, and Pn and Sn beyond, unless picked too late for
-    those. The noise ends 1 s before P, or before the Pn that a late pick missed, and the coda
-    starts at 2.6 km/s. The picks and coda windows saved in ``edits`` take precedence, and the
-    records that it marks poor are not measured in these windows.
+    otherwise (each pair in either order). It lasts at least ``min_duration`` (s), but ends where
+    the next one starts. A pick moves the window to start just before it.
+
+    Nearer than ``crossover`` (km), unpicked Pn and Sn are NaN, and an unpicked Lg is timed in
+    proportion to a picked Pg. ``"P"`` and ``"S"``, as picks or as windows, mean Pg and Lg there,
+    and Pn and Sn beyond, unless picked too late for those. The noise ends 1 s before P, or before
+    the Pn that a late pick missed, and the coda starts at 2.6 km/s. The picks and coda windows
+    saved in ``edits`` take precedence, and the records that it marks poor are not measured in these
+    windows.
 
     ``basis`` is "pick", "velocity" or "none". A record whose position or time after origin is in
     doubt has only its picked windows; the others are NaN, with the doubt as their ``basis``.
@@ -112,14 +116,11 @@ def _checked(
     velocities: Mapping[str, tuple[float, float]] | None,
 ) -> dict[str, tuple[float, float]]:
     given = {"Lg" if name == "Sg" else name: pair for name, pair in (velocities or {}).items()}
-    for name, pair in given.items():
-        if name not in GROUP_VELOCITIES or np.shape(pair) != (2,) or not pair[0] > pair[1] > 0:
-            raise ValueError(
-                f"velocities maps {', '.join(GROUP_VELOCITIES)} to (fastest, slowest) in km/s; "
-                f"got {name!r}: {pair}."
-            )
-        WAVE_SPEED.check(f"velocities[{name!r}]", pair)
-    return GROUP_VELOCITIES | given
+    if unknown := given.keys() - GROUP_VELOCITIES.keys():
+        raise ValueError(
+            f"velocities maps {', '.join(GROUP_VELOCITIES)} to two speeds in km/s; got {unknown}."
+        )
+    return GROUP_VELOCITIES | {n: fastest_first(f"velocities[{n!r}]", v) for n, v in given.items()}
 
 
 def _quiet_until(

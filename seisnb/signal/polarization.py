@@ -7,6 +7,8 @@ import pandas as pd
 import xarray as xr
 
 from seisnb._core.doubts import UNSURE_GAIN, UNSURE_ORIENTATION, UNSURE_POSITION, first_doubt
+from seisnb._core.members import joined_members, member_of
+from seisnb._core.ranges import FRACTION, SHORT_TIME, SNR
 from seisnb._core.records import (
     Columns,
     map_records,
@@ -15,11 +17,10 @@ from seisnb._core.records import (
     record_coords,
     with_all_dims,
 )
+from seisnb._core.statuses import OK, either
 from seisnb.signal.arrivals import MAD_TO_SIGMA, earliest, travel_times
-from seisnb.signal.cuts import OK, CutRules, Cuts
+from seisnb.signal.cuts import CutRules, Cuts
 from seisnb.signal.onsets import Band, causal_band, pick_first_arrivals
-from seisnb.signal.ranges import FRACTION, SHORT_TIME, SNR
-from seisnb.signal.statuses import either
 
 _NOISE = (-5.5, -0.5)  # s from the pick
 _MEASURED = {
@@ -125,6 +126,17 @@ def estimate_misorientation(
     FRACTION.check("min_rectilinearity", min_rectilinearity)
     if not max_error > 0:
         raise ValueError(f"max_error must be positive, in degrees; got {max_error}.")
+    if extra := [dim for dim in polarization.dims if dim != "record"]:
+        along = polarization[extra[0]]
+        estimate = partial(
+            estimate_misorientation,
+            min_snr=min_snr,
+            min_rectilinearity=min_rectilinearity,
+            min_count=min_count,
+            max_error=max_error,
+        )
+        members = [member_of(polarization, along, index) for index in range(along.size)]
+        return joined_members([estimate(member) for member in members], along)
     names = ["station", "back_azimuth", "deviation", "snr", "rectilinearity"]
     if missing := [name for name in names if name not in polarization.variables]:
         raise ValueError(f"The polarisations lack {missing}. Measure them on located records.")

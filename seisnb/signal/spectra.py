@@ -6,14 +6,15 @@ from functools import lru_cache, partial
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
-from scipy import fft, signal, sparse
+from scipy import fft, sparse
 
+from seisnb._core.ranges import check_below_nyquist
 from seisnb._core.records import Columns, map_records, over_extra_dims
-from seisnb.signal.cuts import OK, CutRules, Cuts, unless_uncalibrated
+from seisnb._core.statuses import OK
+from seisnb.signal.cuts import CutRules, Cuts, unless_uncalibrated
 from seisnb.signal.envelopes import Selection
 from seisnb.signal.filterbank import Bands
-from seisnb.signal.phases import TAPER
-from seisnb.signal.ranges import check_below_nyquist
+from seisnb.signal.tapers import tapered
 
 _DIMS = ("record", "component", "phase", "frequency")
 
@@ -107,12 +108,8 @@ def resolved(frequencies: tuple[float, ...], duration: float, nyquist: float) ->
 
 def power_spectra(rows: np.ndarray, interval: float) -> np.ndarray:
     """Squared Fourier amplitudes of detrended, tapered rows, padded to suit `smoother`."""
-    count = rows.shape[-1]
-    ramp = np.linspace(-1, 1, count)
-    level = rows - rows.mean(axis=-1, keepdims=True, dtype=float)
-    level -= (level @ ramp)[..., None] * ramp / (ramp @ ramp)
-    padded = 1 << (4 * count - 1).bit_length()
-    spectra = fft.rfft(level * signal.windows.tukey(count, 2 * TAPER), padded) * interval
+    padded = 1 << (4 * rows.shape[-1] - 1).bit_length()
+    spectra = fft.rfft(tapered(rows), padded) * interval
     return spectra.real**2 + spectra.imag**2
 
 

@@ -15,7 +15,7 @@ SITE = {"x": 0, "y": 30}
 
 SLIPS = [
     (lambda w: signal.phase_windows(w, velocities={"Lg": (3600, 3000)}), "m/s.*3.6 km/s"),
-    (lambda w: signal.phase_windows(w, velocities={"Lg": (3.0, 3.6)}), "fastest, slowest"),
+    (lambda w: signal.phase_windows(w, velocities={"Lg": (3.0, 3.0)}), "two different speeds"),
     (lambda w: signal.phase_windows(w, crossover=150_000), "metres"),
     (lambda w: signal.phase_windows(w, noise_duration=20_000), "milliseconds"),
     (lambda w: signal.phase_windows(w.assign_coords(distance=w["distance"] * 1e3)), "metres"),

@@ -68,3 +68,11 @@ def test_errors_list_the_choices(noise):
         band_envelopes(noise, [1, -2])
     with pytest.raises(ValueError, match="even steps"):
         band_envelopes(noise.isel(time=[0, 1, 5]), [1])
+
+
+def test_smoothing_time_is_the_newer_name_of_smoothing(noise):
+    old, new = (band_envelopes(noise[0], [2], **{n: 5}) for n in ("smoothing", "smoothing_time"))
+    xr.testing.assert_identical(old, new)
+    assert new.sizes["time"] < band_envelopes(noise[0], [2]).sizes["time"] / 2
+    with pytest.raises(ValueError, match="Pass only smoothing_time"):
+        band_envelopes(noise, [2], smoothing=1, smoothing_time=5)

@@ -1,9 +1,11 @@
 import numpy as np
 import pytest
 from obspy.signal import filter as obspy_filter
+from scipy.signal import sosfreqz
 
 from seisnb._core.waveforms import make_waveforms
 from seisnb.signal import bandpass
+from seisnb.signal.filters import butterworth, butterworth_response, zero_phase_gain
 
 RATE = 50.0
 TIME = np.arange(6000) / RATE
@@ -44,3 +46,18 @@ def test_a_band_above_a_records_own_nyquist_is_missing():
 def test_impossible_corners_are_refused(corners):
     with pytest.raises(ValueError, match="0 < low < high < 25 Hz"):
         bandpass(waves_of([TIME]), corners)
+
+
+@pytest.mark.parametrize("band", [(1.0, 4.0), (2.0, None), (None, 3.0)])
+def test_the_responses_are_those_of_the_filter(band):
+    frequency = np.linspace(0.1, 9.9, 50)
+    _, digital = sosfreqz(butterworth(20, *band, 3), frequency, fs=20)
+    np.testing.assert_allclose(zero_phase_gain(frequency, 20, *band, 3), abs(digital) ** 2, 1e-8)
+    _, fine = sosfreqz(butterworth(20_000, *band, 3), frequency, fs=20_000)
+    np.testing.assert_allclose(butterworth_response(2j * np.pi * frequency, *band, 3), fine, 1e-4)
+
+
+def test_the_analogue_response_holds_off_the_imaginary_axis():
+    s = np.array([0.3 + 2j, 1.0, 5j])
+    expected = 1 / (s**2 + np.sqrt(2) * s + 1)
+    np.testing.assert_allclose(butterworth_response(s, None, 1 / (2 * np.pi), 2), expected)

@@ -217,3 +217,37 @@ def test_picks_named_in_another_way_are_not_ignored_in_silence():
 def test_no_picks_give_no_curves():
     waves = records(0.0, [50, 80])
     assert signal.mean_travel_times(waves, signal.pick_first_arrivals(waves)).sizes["phase"] == 0
+
+
+def test_a_pair_of_speeds_may_come_in_either_order():
+    waves = p_waves(np.zeros(2), 0, np.array([90.0, 180.0]))
+    windows = signal.phase_windows(waves, "Lg", velocities={"Lg": (2.0, 3.0)})
+    assert [windows[side][1].item() for side in ("start", "end")] == [60, 90]
+    for pair in ((5, 8), (8, 5), (100, 5)):
+        picks = signal.pick_first_arrivals(waves, velocities=pair)
+        np.testing.assert_allclose(picks["travel_time"], [15, 30], atol=1.5 / RATE)
+
+
+def test_an_early_onset_after_exact_silence_is_picked():
+    after = TIME - 3
+    waves = records(np.sin(20 * after) * (after > 0) * np.exp(-abs(after)), [18])
+    picks = signal.pick_first_arrivals(waves.sel(time=slice(0, None)), band=(None, None))
+    assert picks["travel_time"].item() == pytest.approx(3, abs=1.5 / RATE)
+
+
+def test_each_member_of_an_ensemble_keeps_its_own_picks_and_windows():
+    waves = p_waves(np.zeros(3), 0, np.full(3, 60.0)).assign_coords(
+        back_azimuth=("record", np.zeros(3))
+    )
+    members = xr.concat([waves, waves.roll(time=RATE)], pd.Index([4, 1], name="seed"))
+    picks = signal.pick_first_arrivals(members)
+    late = members.sel(seed=1)
+    np.testing.assert_allclose(signal.travel_times(late, picks), 11, atol=1.5 / RATE)
+    windows = signal.phase_windows(members, "P", picks=picks)
+    starts = signal.measure_spectra(members, windows.sortby("seed"), frequencies=[5])["start"]
+    np.testing.assert_allclose(starts.diff("seed"), 1)
+    assert (signal.measure_amplitudes(late, windows)["start"] == starts.sel(seed=1)).all()
+    with pytest.raises(ValueError, match="Select one seed"):
+        signal.measure_amplitudes(waves, windows)
+    sensors = signal.estimate_misorientation(signal.measure_polarization(members, picks))
+    assert sensors[["seed", "count"]].values.tolist() == [[4, 3], [1, 3]]

@@ -8,7 +8,7 @@ import xarray as xr
 from seisnb_widgets._base.canvas import Axes, Canvas, Layer, Line, Marker, Span, Text, Traces
 from seisnb_widgets._base.records import demeaned, extent
 
-GROUP_VELOCITIES = (8.0, 6.0, 4.5, 3.5, 3.0, 2.6)  # km/s
+RULER_VELOCITIES = (8.0, 6.0, 4.5, 3.5, 3.0, 2.6)  # km/s
 QUALITY_COLORS = {"good": "green", "poor": "red"}
 PICK_PREFIX = "pick:"
 SHORTEST_CODA = 1.0  # s
@@ -37,7 +37,7 @@ def draw_record(canvas: Canvas, record: xr.DataArray, distance: float, label: st
     step = (time[-1] - time[0]) / (time.size - 1)
     first, last = time[0] + step * extent(record.values)
     layers: list[Layer] = []
-    for order, velocity in enumerate(GROUP_VELOCITIES if distance > 0 else ()):
+    for order, velocity in enumerate(RULER_VELOCITIES if distance > 0 else ()):
         at, height = distance / velocity, 0.55 + 0.13 * (order % 2) * rows.size / 3
         layers.append(Line([at, at], [0.48, height], color="muted"))
         layers.append(Text(at, height - 0.03, f"{velocity:g}", color="muted", align="center"))

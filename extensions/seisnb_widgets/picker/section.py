@@ -6,7 +6,7 @@ import xarray as xr
 from seisnb._core.words import counted
 from seisnb_widgets._base.canvas import Axes, Canvas, Layer, Line, Points, Text, Traces
 from seisnb_widgets._base.records import Records, demeaned, extent
-from seisnb_widgets.picker.panels import GROUP_VELOCITIES, QUALITY_COLORS, phase_color
+from seisnb_widgets.picker.panels import QUALITY_COLORS, RULER_VELOCITIES, phase_color
 
 _FEWEST_SLOTS, _MOST_SLOTS = 8, 150  # a trace is as high as if this many shared the panel
 
@@ -43,7 +43,7 @@ class Section:
         low, high = self.heights.min() - margin, self.heights.max() + margin
         reach = np.array([max(low, 0), high])
         layers: list[Layer] = []
-        for order, velocity in enumerate(GROUP_VELOCITIES if self._located else ()):
+        for order, velocity in enumerate(RULER_VELOCITIES if self._located else ()):
             ends = np.array([reach[0], high + 0.03 * (high - low) * (order % 2)])
             times = ends * (1 / velocity - self._slowness)
             layers.append(Line(times, ends, color="muted", width=0.6, dashed=True))

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from seisnb._core.ranges import WAVE_SPEED
 from seisnb.data import Edits
 from seisnb.data.internal import flags_of, windows_of, without_poor_mark
 from seisnb.signal import bandpass, measure_spectra, phase_windows, travel_times
-from seisnb.signal.internal import WAVE_SPEED
 from seisnb_widgets._base.canvas import Canvas
 from seisnb_widgets._base.gathers import Gathers
 from seisnb_widgets._base.records import Records
