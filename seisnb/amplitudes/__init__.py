@@ -1,8 +1,10 @@
 """S-wave spectral amplitudes: Q and kappa one at a time, or all terms in one standard model."""
 
+from typing import TYPE_CHECKING
+
+from seisnb._core.lazy_names import lazy_names
 from seisnb.amplitudes._standard.bootstrap import bootstrap
 from seisnb.amplitudes._standard.checks import cross_validate, residual_checks
-from seisnb.amplitudes._standard.constraints import STUDY_CONSTRAINTS
 from seisnb.amplitudes._standard.endpoints import source_and_site_spectra
 from seisnb.amplitudes._standard.fitting import fit_standard_model
 from seisnb.amplitudes._standard.optimal import equivalent_model, optimal_parameters
@@ -12,8 +14,10 @@ from seisnb.amplitudes.path import path_effect
 from seisnb.amplitudes.response import response_spectra
 from seisnb.amplitudes.spectra import s_wave_spectra
 from seisnb.amplitudes.stochastic import StochasticModel, simulate_accelerograms
-from seisnb.amplitudes.synthetic import synthetic_amplitudes
 from seisnb.amplitudes.table import residual_table
+
+if TYPE_CHECKING:
+    from seisnb._studies.rigan_amplitudes import STUDY_CONSTRAINTS, synthetic_amplitudes
 
 __all__ = [
     "STUDY_CONSTRAINTS",
@@ -35,3 +39,6 @@ __all__ = [
     "source_and_site_spectra",
     "synthetic_amplitudes",
 ]
+
+_STUDY = "seisnb._studies.rigan_amplitudes"
+__getattr__ = lazy_names(__name__, STUDY_CONSTRAINTS=_STUDY, synthetic_amplitudes=_STUDY)

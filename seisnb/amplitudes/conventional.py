@@ -8,8 +8,8 @@ import xarray as xr
 from scipy import optimize
 
 from seisnb.amplitudes.path import trilinear
-from seisnb.amplitudes.ranges import EXPONENT, checked_velocity, plausible_table, q_status
-from seisnb.amplitudes.table import Table, observations
+from seisnb.amplitudes.ranges import EXPONENT, checked_velocity, q_status, with_inverse_q
+from seisnb.amplitudes.table import Table, checked_table, observations
 
 # Atkinson's (2004) ranges, as the study searches them.
 _FIRST_HINGES, _SECOND_HINGES = range(50, 101, 10), range(100, 201, 10)
@@ -19,15 +19,15 @@ _MOST_RECORDS = 3000  # that the grid search looks at
 
 
 def fit_q(table: Table, *, spreading: float = 1.0, velocity: float = 3.5) -> xr.Dataset:
-    """``q`` = 1/Q and ``q_error`` at each frequency, and the power law ``q0 f^eta`` for Q.
+    """``inverse_q`` (1/Q) and its error at each frequency, and the power law ``q0 f^eta`` for Q.
 
     The amplitudes, times distance to the power ``spreading``, are regressed on distance (eq. 2.1),
     with an intercept for each event and frequency. The power law is NaN if no positive one
     fits. Each frequency has a ``status``; a "negative q" keeps its value, and counts in the power
-    law. ``table`` is as for `fit_standard_model`.
+    law. ``table`` is as for `fit_standard_model`, and ``velocity`` is that of S, in km/s.
     """
     EXPONENT.check("spreading", spreading)
-    table = plausible_table(table)
+    table = checked_table(table)
     fit = _regress(table, -spreading * np.log(table["distance"]), checked_velocity(velocity))[0]
     return fit.assign_attrs(spreading=spreading, velocity=velocity)
 
@@ -45,7 +45,7 @@ def fit_multistep_model(
     """
     if not upper_weight > 0:
         raise ValueError(f"upper_weight must be positive, such as 2; got {upper_weight}.")
-    table = plausible_table(table)
+    table = checked_table(table)
     low = table[table["frequency"] <= max_frequency]
     if low.empty:
         raise ValueError(f"No amplitude is at or below {max_frequency:g} Hz. Raise max_frequency.")
@@ -87,7 +87,7 @@ def _regress(
     variables = {"q": ("frequency", q.to_numpy()), "q_error": ("frequency", error.to_numpy())}
     variables["status"] = ("frequency", q_status(q.to_numpy()))
     coords = {"frequency": ("frequency", q.index.to_numpy(), {"units": "Hz"})}
-    return xr.Dataset(variables | {"q0": q0, "eta": eta}, coords), residual
+    return with_inverse_q(xr.Dataset(variables | {"q0": q0, "eta": eta}, coords)), residual
 
 
 def _power_law(q: pd.Series, weight: pd.Series) -> tuple[float, float]:

@@ -5,13 +5,15 @@ import os
 import numpy as np
 import pandas as pd
 
+from seisnb._core.keywords import renamed
 from seisnb._core.ranges import INVERSE_QUALITY
-from seisnb.amplitudes.ranges import checked_velocity, plausible_table
-from seisnb.amplitudes.table import Table
+from seisnb.amplitudes.ranges import checked_velocity
+from seisnb.amplitudes.table import Table, checked_table
 from seisnb.data import Edits
 from seisnb.data.internal import existing_edits
 from seisnb.signal.internal import FREQUENCY
 
+_RECORD = ("seed", "sample", "event", "station", "component")
 _FEWEST_FREQUENCIES = 3
 _LEAST_COVERAGE = 0.5  # of the band
 
@@ -23,28 +25,31 @@ def measure_kappa(
     q: float = 0.0,
     velocity: float = 3.5,
     edits: Edits | str | os.PathLike[str] | None = None,
+    inverse_q: float | None = None,
 ) -> pd.DataFrame:
     """``kappa`` (s) of each record and component, from ``ln A = intercept - pi kappa f``.
 
     ``table`` is as for `fit_standard_model`, so Brune's spectrum is divided out if it has corner
-    frequencies. So is a path of ``q`` = 1/Q. A band saved in ``edits`` replaces ``band`` (Hz) for
-    its record, from ``low`` to ``high``. A record needs three frequencies that span half the band,
-    and must not be rejected in ``edits``; otherwise kappa is NaN, and ``status`` says why. A
-    "negative kappa" keeps its value, since averages need it. ``kappa_error`` takes the frequencies
-    as independent.
+    frequencies. So is a path of ``inverse_q`` (1/Q; its older name is ``q``) at the S ``velocity``
+    (km/s). Rows of another ``seed`` or ``sample`` are other records.
+
+    A band saved in ``edits`` replaces ``band`` (Hz) for its record, from ``low`` to ``high``. A
+    record needs three frequencies that span half the band, and must not be rejected in ``edits``;
+    otherwise kappa is NaN, and ``status`` says why. A "negative kappa" keeps its value, since
+    averages need it. ``kappa_error`` takes the frequencies as independent.
     """
     if np.shape(band) != (2,) or not 0 <= band[0] < band[1]:
         raise ValueError(f"band is (lowest, highest) in Hz; got {band}.")
     FREQUENCY.check("band", band)
-    INVERSE_QUALITY.check("q", q)
-    table = plausible_table(table, one_component=False)
-    groups = table.groupby([k for k in ("event", "station", "component") if k in table], sort=False)
+    loss = renamed("q", q, "inverse_q", inverse_q, default=0.0)
+    INVERSE_QUALITY.check("q" if inverse_q is None else "inverse_q", loss)
+    table = checked_table(table, one_component=False)
+    groups = table.groupby([key for key in _RECORD if key in table], sort=False)
     record, result = groups.ngroup().to_numpy(), groups["distance"].first().reset_index()
     result = _with_edits(result, band, None if edits is None else existing_edits(edits))
     f, low, high = table["frequency"].to_numpy(), result["low"].values, result["high"].values
-    y = table["ln_amplitude"].values + np.pi * f * q * table["distance"].values / checked_velocity(
-        velocity
-    )
+    time = table["distance"].values / checked_velocity(velocity)
+    y = table["ln_amplitude"].values + np.pi * f * time * loss
     inside = (f >= low[record]) & (f <= high[record])
 
     def total(values: np.ndarray | int) -> np.ndarray:

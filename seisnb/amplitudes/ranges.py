@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 
 import numpy as np
-import pandas as pd
+import xarray as xr
 
-from seisnb._core.ranges import DISTANCE, INVERSE_QUALITY, Range, in_units
-from seisnb.amplitudes.table import Table, check_velocity, checked_table
-from seisnb.signal.internal import FREQUENCY, IN_MILLISECONDS, WAVE_SPEED, WRONG_SIGN
+from seisnb._core.keywords import renamed
+from seisnb._core.ranges import IN_MILLISECONDS, INVERSE_QUALITY, VELOCITY, Range, in_units
+from seisnb.signal.internal import WRONG_SIGN
 
 STRESS_DROP = Range(1e-6, 999, "MPa", (in_units("Pa", 1e-6),))
 KAPPA = Range(-1, 1, "s", (IN_MILLISECONDS,))
@@ -15,7 +15,7 @@ KAPPA = Range(-1, 1, "s", (IN_MILLISECONDS,))
 EXPONENT = Range(-0.49, 10, "", (WRONG_SIGN,))
 
 _TERMS = {
-    "q": INVERSE_QUALITY._replace(low=-1),
+    **dict.fromkeys(["q", "inverse_q"], INVERSE_QUALITY._replace(low=-1)),
     "nu_near": EXPONENT,
     "nu_far": EXPONENT,
     "site_kappa": KAPPA,
@@ -24,23 +24,23 @@ _TERMS = {
 
 
 def checked_velocity(velocity: float) -> float:
-    WAVE_SPEED.check("velocity", velocity)
-    return check_velocity(velocity)
+    VELOCITY._replace(low=0.05, high=15).check("velocity", velocity)
+    return float(velocity)
 
 
-def check_fixed(fixed: Mapping[str, float]) -> None:
+def checked_fixed(fixed: Mapping[str, float]) -> dict[str, float]:
     """The terms that a caller sets outright, with names such as ``site_kappa[OX.ACOM]``."""
+    renamed("q", fixed.get("q"), "inverse_q", fixed.get("inverse_q"))
     for name, value in fixed.items():
         if plausible := _TERMS.get(name.partition("[")[0]):
             plausible.check(f"fixed[{name!r}]", value)
+    return {"q" if name == "inverse_q" else name: float(value) for name, value in fixed.items()}
 
 
-def plausible_table(table: Table, *, one_component: bool = True) -> pd.DataFrame:
-    """`checked_table`, whose distances and frequencies must also be in our units."""
-    table = checked_table(table, one_component=one_component)
-    DISTANCE.check("The table's distance", table["distance"])
-    FREQUENCY.check("The table's frequency", table["frequency"])
-    return table
+def with_inverse_q(result: xr.Dataset) -> xr.Dataset:
+    """Results hold 1/Q as ``inverse_q``, and under its older name ``q``."""
+    held = [name for name in ("q", "q_error") if name in result]
+    return result.assign({f"inverse_{n}": result[n].assign_attrs(same_as=n) for n in held})
 
 
 def q_status(inverse_q: np.ndarray) -> np.ndarray:

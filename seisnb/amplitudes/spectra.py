@@ -10,13 +10,14 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from seisnb._core.doubts import LAPSE_TIME, first_doubt
-from seisnb._core.records import record_column, sample_interval, with_all_dims
+from seisnb._core.records import over_extra_dims, record_column, sample_interval, with_all_dims
 from seisnb.amplitudes.source import corner_frequency
 from seisnb.data import Edits
 from seisnb.data.internal import existing_edits, record_keys
 from seisnb.signal import measure_spectra, phase_windows, rotate_to_radial, travel_times
 from seisnb.signal.internal import (
     CALIBRATION,
+    OK,
     PLACE,
     SHORT_TIME,
     SNR,
@@ -36,6 +37,7 @@ _TAIL = 5.0  # s
 _SHORTEST_WINDOW = 10.0  # s; a shorter one loses more of S the farther it is, and so steepens G
 
 
+@over_extra_dims
 def s_wave_spectra(
     waves: xr.DataArray,
     picks: pd.DataFrame | None = None,
@@ -48,6 +50,7 @@ def s_wave_spectra(
     bandwidth: float = 20.0,
     stress_drop: float | None = None,
     edits: Edits | str | os.PathLike[str] | None = None,
+    keep_all: bool = False,
 ) -> pd.DataFrame:
     """Fourier ``amplitude`` of acceleration (m/s) in the S window, a row for each frequency.
 
@@ -59,12 +62,14 @@ def s_wave_spectra(
     and ``bandwidth`` is as in `seisnb.signal.measure_spectra`.
 
     The other columns are ``event``, ``station``, ``component``, hypocentral ``distance`` (km),
-    ``frequency``, ``noise``, ``snr``, and the window's ``start`` and ``end``. Given a
-    ``stress_drop`` (MPa), ``corner_frequency`` is Brune's for each event's magnitude.
+    ``frequency``, ``noise``, ``snr``, ``status``, the window's ``start`` and ``end`` (s), and any
+    further dimension of ``waves``. Given a ``stress_drop`` (MPa), ``corner_frequency`` is Brune's
+    for each event's magnitude.
 
     The picks saved in ``edits`` amend ``picks``, and the records that it marks poor are left out.
     So are, with a warning, those whose calibration, place or orientation is in doubt, and those
     whose time after origin is, unless Sg is picked. Within 150 km, a pick of S is one of Sg.
+    With ``keep_all``, no row is left out: it has a NaN amplitude, and a ``status`` that says why.
     """
     waves = with_all_dims(waves)
     if (units := waves.attrs.get("units")) not in _DERIVATIVES:
@@ -113,23 +118,33 @@ def s_wave_spectra(
         Selection.of(waves, names).doubts((*CALIBRATION, *PLACE)),
         np.where(unpicked, first_doubt(waves, LAPSE_TIME), "")[:, None],
     )
-    warn_left_out(waves, doubts.max(axis=1))
-    usable = frequency <= _USABLE_SHARE * record_column(waves, "sampling_rate", np.inf)[record]
-    usable &= doubts[record, part] == ""
-    return gated(table[usable & (table["amplitude"] > 0)], min_snr)
+    if not keep_all:
+        warn_left_out(waves, doubts.max(axis=1))
+    cut, absent = measured["status"].values[record, part], ~(table["amplitude"] > 0)
+    aliased = frequency > _USABLE_SHARE * record_column(waves, "sampling_rate", np.inf)[record]
+    table["status"] = np.select(
+        [doubts[record, part] != "", absent & (cut != OK), absent | aliased],
+        [doubts[record, part], cut, "frequency out of reach"],
+        OK,
+    )
+    return gated(table.astype({"status": str}), min_snr, keep_all)
 
 
-def gated(table: pd.DataFrame, min_snr: float | None) -> pd.DataFrame:
+def gated(table: pd.DataFrame, min_snr: float | None, keep_all: bool = False) -> pd.DataFrame:
     SNR.check("min_snr", min_snr)
+    table = table.reset_index(drop=True)
     if min_snr:
-        if unknown := len(table[table["snr"].isna()].drop_duplicates(["event", "station"])):
+        unknown = (table["status"] == OK) & table["snr"].isna()
+        if count := len(table[unknown].drop_duplicates(["event", "station"])):
             warnings.warn(
-                f"{unknown} records have too little noise to gate some frequencies, which are left "
+                f"{count} records have too little noise to gate some frequencies, which are left "
                 'out. Use noise="end" for triggered records, or min_snr=None.',
-                stacklevel=3,
+                stacklevel=4,
             )
-        table = table[table["snr"] >= min_snr]
-    return table.reset_index(drop=True)
+        table.loc[(table["status"] == OK) & (table["snr"] < min_snr), "status"] = "low snr"
+        table.loc[unknown, "status"] = "no noise window"
+    table["amplitude"] = table["amplitude"].where(usable := table["status"] == OK)
+    return table if keep_all else table[usable].reset_index(drop=True)
 
 
 def _windows(
@@ -145,8 +160,8 @@ def _windows(
             start[follows, 1] = picked[follows] - TAPER * duration
         end[:, 1] = start[:, 1] + duration
     if noise == "end":
-        present = waves.notnull().any("component").values
-        last = present.shape[1] - 1 - present[:, ::-1].argmax(axis=1)
+        missing = waves.notnull().any("component")[:, ::-1].argmax("time").values
+        last = waves.sizes["time"] - 1 - missing
         end[:, 0] = first_sample_time(waves) + last * sample_interval(waves)
         start[:, 0] = np.fmax(end[:, 0] - _TAIL, end[:, 1])
     return windows

@@ -9,20 +9,29 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from scipy import fft
 
+from seisnb._core.magnitude import moment_of
 from seisnb._core.progress import progress_bar
-from seisnb._core.ranges import DENSITY, DISTANCE, IN_METRES, QUALITY, SOURCE_DEPTH, Range
+from seisnb._core.ranges import (
+    DENSITY,
+    DISTANCE,
+    FRACTION,
+    IN_METRES,
+    IN_MILLISECONDS,
+    IN_PERCENT,
+    QUALITY,
+    SOURCE_DEPTH,
+    Range,
+)
 from seisnb.amplitudes.path import axis, trilinear
 from seisnb.amplitudes.ranges import EXPONENT, KAPPA
-from seisnb.amplitudes.source import corner_frequency, moment
-from seisnb.signal.internal import FRACTION, IN_MILLISECONDS, IN_PERCENT, SAMPLING_RATE, WAVE_SPEED
+from seisnb.amplitudes.source import corner_frequency
+from seisnb.inverse.internal import Resampler
+from seisnb.signal.internal import SAMPLING_RATE, WAVE_SPEED
 
 _RADIATION = 0.55 * 2 / np.sqrt(2)  # mean S radiation, the free surface, and one of two horizontals
 _RUPTURE_SPEED = 0.8  # of the S speed
-_PEAK_AT, _END_LEVEL, _END_AT = (
-    0.2,
-    0.05,
-    2.0,
-)  # Saragoni and Hart's window; the end is in durations
+# Saragoni and Hart's window. The end is in durations.
+_PEAK_AT, _END_LEVEL, _END_AT = 0.2, 0.05, 2.0
 _MOST_SUBFAULTS = 10_000
 _FAULT_SIZE = Range(0, 2000, "km", (IN_METRES,))
 _MODEL_RANGES = {
@@ -77,7 +86,7 @@ class StochasticModel:
         x, f = axis("distance", distance, "km"), axis("frequency", frequency, "Hz")
         corner = corner_frequency(self.magnitude, self.stress_drop, self.velocity)
         values = _brune(f.values, corner) * _per_moment(self, x.values[:, None], f.values)
-        return (x * f).copy(data=moment(self.magnitude) * values).assign_attrs(units="m/s")
+        return (x * f).copy(data=moment_of(self.magnitude) * values).assign_attrs(units="m/s")
 
 
 def _brune(f: np.ndarray, corner: Any) -> np.ndarray:
@@ -125,10 +134,9 @@ def simulate_accelerograms(
     north, east = np.broadcast_arrays(*(np.atleast_1d(receivers[name]) for name in "xy"))
     if size is None:
         size = 10 ** (0.59 * model.magnitude - 2.44), 10 ** (0.32 * model.magnitude - 1.01)
-    if not (min(*size, subfault, depth, sampling_rate, samples) > 0 and 0 < dip <= 90):
-        raise ValueError(
-            "size, subfault, depth, samples and sampling_rate must be positive, and dip 0-90°."
-        )
+    if not (min(*size, subfault, depth, sampling_rate) > 0 and 0 < dip <= 90):
+        raise ValueError("size, subfault, depth and sampling_rate must be positive, and dip 0-90°.")
+    resampler = Resampler(samples, seed, least=1)
     DISTANCE.check("The receivers' distance", np.hypot(north, east))
     SOURCE_DEPTH.check("depth", depth)
     _FAULT_SIZE.check("size", size)
@@ -146,30 +154,25 @@ def simulate_accelerograms(
     corner = corner_frequency(model.magnitude, model.stress_drop, model.velocity)
     corners = corner * (rupture.size / active) ** (1 / 3)
     distances = np.linalg.norm(np.column_stack([north, east, 0 * east])[:, None] - cells, axis=2)
-    onsets, durations = (
-        rupture + distances / model.velocity,
-        1 / corners + model.path_duration * distances,
-    )
+    onsets = rupture + distances / model.velocity
+    durations = 1 / corners + model.path_duration * distances
     lead = 1 + 1.5 / corner  # the filter has no phase, so it spreads both ways
     first = np.round((onsets.min(axis=1) - lead) * sampling_rate) / sampling_rate
     length = ((onsets + _END_AT * durations).max(axis=1) - first).max() + lead
     time = np.arange(fft.next_fast_len(int(length * sampling_rate), real=True)) / sampling_rate
     f = fft.rfftfreq(time.size, 1 / sampling_rate)
-    values = np.empty((samples, north.size, 1, time.size), np.float32)
+    values = np.empty((resampler.samples, north.size, 1, time.size), np.float32)
     with progress_bar(distances.size, "Accelerograms", "cell") as bar:
         for record in range(north.size):
-            random, total = (
-                np.random.default_rng([seed, record]),
-                np.zeros((samples, f.size), complex),
-            )
+            draws, total = resampler.stream(record), np.zeros((len(values), f.size), complex)
             for cell, own in enumerate(corners):
                 window = _window(
                     (time + first[record] - onsets[record, cell]) / durations[record, cell]
                 )
-                noise = np.zeros((samples, time.size), np.float32)
-                noise[:, window > 0] = random.standard_normal((samples, np.count_nonzero(window)))
+                noise = np.zeros((len(values), time.size), np.float32)
+                noise[:, window > 0] = draws.normal(np.count_nonzero(window))
                 shape = _cell_spectrum(f, corner, own, rupture.size)
-                shape *= moment(model.magnitude) * _per_moment(model, distances[record, cell], f)
+                shape *= moment_of(model.magnitude) * _per_moment(model, distances[record, cell], f)
                 total += fft.rfft(noise * window.astype(np.float32)) * shape
                 bar.update()
             values[:, record, 0] = fft.irfft(total, time.size) * sampling_rate

@@ -16,6 +16,7 @@ from seisnb.data.internal import (
     TableSpec,
     read_table,
 )
+from seisnb.signal.internal import FREQUENCY
 
 Table: TypeAlias = pd.DataFrame | str | os.PathLike[str]
 
@@ -68,6 +69,7 @@ def checked_table(table: Table, *, one_component: bool = True) -> pd.DataFrame:
                 f"{name} is {given.iloc[row]} in row {table.index[row]}; it must be {rule}."
             )
     DISTANCE.check("distance", table["distance"])
+    FREQUENCY.check("The table's frequency", table["frequency"])
     brune = np.log1p((table["corner_frequency"] / table["frequency"]) ** 2).fillna(0)
     return table.assign(ln_amplitude=np.log(table["amplitude"]) + brune).reset_index(drop=True)
 
@@ -89,9 +91,3 @@ def residual_table(fit: xr.Dataset) -> pd.DataFrame:
     names = (*_NEEDED, "corner_frequency")
     columns = {name: fit[f"observed_{name}"].values for name in names}
     return pd.DataFrame(columns | {"residual": fit["residual"].values})
-
-
-def check_velocity(velocity: float) -> float:
-    if not 0.05 < velocity < 15:
-        raise ValueError(f"velocity is in km/s, such as 3.5; got {velocity}.")
-    return float(velocity)

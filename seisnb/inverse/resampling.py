@@ -46,7 +46,7 @@ class Resampler:
                 f"{', or 0 for none' * optional}; got {samples!r}."
             )
         self.samples, self.seed = int(samples), seed
-        self.random = generator(seed)
+        self.random = _generator(seed)
 
     def __bool__(self) -> bool:
         return self.samples > 0
@@ -54,7 +54,7 @@ class Resampler:
     def stream(self, key: int) -> "Resampler":
         """The draws of one event or stack, which do not depend on what else is drawn."""
         own = Resampler(self.samples, self.seed, least=0)
-        own.random = generator(self.seed, key)
+        own.random = _generator(self.seed, key)
         return own
 
     def weights(self, groups: int | ArrayLike, *, among: ArrayLike | None = None) -> np.ndarray:
@@ -103,7 +103,7 @@ class Resampler:
         return found.assign_coords(sample=np.arange(self.samples)).assign_attrs(seed=self.seed)
 
 
-def generator(seed: int, *keys: int) -> np.random.Generator:
+def _generator(seed: int, *keys: int) -> np.random.Generator:
     """NumPy's generator for a user's ``seed``; ``keys`` pick one of its independent streams."""
     try:
         return np.random.default_rng([seed, *keys] if keys else seed)

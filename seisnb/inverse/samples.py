@@ -12,10 +12,12 @@ from seisnb.inverse.ellipses import check_confidence
 
 def sampled_variables(samples: xr.Dataset) -> dict[str, xr.DataArray]:
     """The numeric variables that have samples, with that dimension first."""
+    if isinstance(samples, xr.DataArray):
+        samples = samples.to_dataset(name=samples.name or "value")
     if not isinstance(samples, xr.Dataset) or samples.sizes.get("sample", 0) < 2:
         raise ValueError(
             "samples must be an xarray Dataset with two or more entries along a dimension called "
-            '"sample". Rename yours with .rename(trial="sample"), or use .to_dataset().'
+            '"sample". Rename yours with .rename(trial="sample").'
         )
     found = {
         str(name): values.transpose("sample", ...)
@@ -39,7 +41,10 @@ def element_names(name: str, values: xr.DataArray, dims: Sequence[object]) -> li
 def sample_table(samples: xr.Dataset, parameters: Sequence[str] | None = None) -> pd.DataFrame:
     """A row per sample and a column per number. A parameter is a variable, or one element of it."""
     variables = sampled_variables(samples)
-    wanted = list(variables) if parameters is None else np.atleast_1d(parameters).tolist()
+    distinct = [
+        n for n, values in variables.items() if values.attrs.get("same_as") not in variables
+    ]
+    wanted = distinct if parameters is None else np.atleast_1d(parameters).tolist()
     parts = []
     for parameter in wanted:
         name = parameter if parameter in variables else parameter.partition("[")[0]

@@ -1,10 +1,15 @@
 """Epicentres and origin times from first arrivals, on a travel-time curve fitted to them."""
 
+from typing import TYPE_CHECKING
+
+from seisnb._core.lazy_names import lazy_names
 from seisnb.location.faults import read_faults
 from seisnb.location.mloc import read_mloc
 from seisnb.location.relocation import Relocation, relocate
 from seisnb.location.scoring import compare_locations
-from seisnb.location.synthetic import synthetic_bulletin
+
+if TYPE_CHECKING:
+    from seisnb._studies.zagros_bulletin import synthetic_bulletin
 
 __all__ = [
     "Relocation",
@@ -14,3 +19,5 @@ __all__ = [
     "relocate",
     "synthetic_bulletin",
 ]
+
+__getattr__ = lazy_names(__name__, synthetic_bulletin="seisnb._studies.zagros_bulletin")

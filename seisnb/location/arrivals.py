@@ -6,12 +6,15 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from pyproj import Geod
 
+from seisnb._core.geodesy import GreatCircle, great_circle
 from seisnb.data import read_picks
 from seisnb.data.internal import existing_edits, respell_events, respell_stations
 
-GEOD: Any = Geod(ellps="WGS84")
+
+def paths_between(one: pd.DataFrame, other: pd.DataFrame) -> GreatCircle:
+    """From each row's place in one table to that row's in the other."""
+    return great_circle(one["latitude"], one["longitude"], other["latitude"], other["longitude"])
 
 
 def usable_picks(
@@ -51,11 +54,7 @@ def placed_picks(
     first = first.assign(number=events.index.get_indexer(first["event"]))
     first = first.sort_values(["number", "station", "time"]).reset_index(drop=True)
     source, site = events.loc[first["event"]], stations.loc[first["station"]]
-    ends = [
-        table[name].to_numpy() for table in (source, site) for name in ("longitude", "latitude")
-    ]
-    azimuth, _, metres = GEOD.inv(*ends)
-    first["distance"], first["azimuth"] = np.divide(metres, 1000), np.mod(azimuth, 360)
+    first["distance"], first["azimuth"], _ = paths_between(source, site)
     first["travel_time"] = (first["time"] - source["time"].to_numpy()).dt.total_seconds()
     return first
 

@@ -11,18 +11,14 @@ import pandas as pd
 import xarray as xr
 
 from seisnb._core.blas import serial_blas
+from seisnb._core.geodesy import WGS84
+from seisnb._core.keywords import renamed
 from seisnb._core.progress import progress_bar
-from seisnb._core.ranges import DISTANCE, IN_METRES, Range, Slip
+from seisnb._core.ranges import DISTANCE, IN_METRES, IN_MILLISECONDS, Range, Slip
 from seisnb.data import Edits, read_events, read_stations
-from seisnb.earth.internal import IN_MILLISECONDS, warn_outside
-from seisnb.inverse.internal import check_confidence
-from seisnb.location.arrivals import (
-    GEOD,
-    Arrivals,
-    first_arrivals,
-    placed_picks,
-    usable_picks,
-)
+from seisnb.earth.internal import warn_outside
+from seisnb.inverse.internal import Resampler, check_confidence
+from seisnb.location.arrivals import Arrivals, first_arrivals, placed_picks, usable_picks
 from seisnb.location.export import write_locations
 from seisnb.location.joint import JointFit, Rules
 from seisnb.location.kernels import CONVERGED, SINGULAR, TOO_FAR, UNSETTLED
@@ -55,17 +51,20 @@ class Relocation:
     the epicentre; by default, whichever fits better (with ``curve``, what that was made with).
 
     An event needs ``min_picks``, an azimuthal gap under ``max_gap`` (degrees), and no step longer
-    than ``max_step`` (km); a step is ``damping`` times the linearised solution. Otherwise it keeps
-    its place, with a ``status`` and a ``reason``. So does one whose picks no wave could give, as
-    when its time or a coordinate is mistyped; if most are such, the tables are refused.
+    than ``max_step`` (km); a step is ``step_fraction`` (0.5) of the linearised solution. Otherwise
+    it keeps its place: ``status`` names the rule, and ``reason`` gives the numbers. So does one
+    whose picks no wave could give, as when its time or a coordinate is mistyped; if most are such,
+    the tables are refused.
 
     ``edits`` is the picker's file: its picks amend the table, and records marked poor are left
     out, as are picks whose ``quality`` is "poor".
 
     ``robust`` weights wild picks down, and ``station_terms`` fits a delay to each station.
-    Ellipses hold the truth with probability ``confidence``, and come from ``trials`` relocations.
-    ``pick_error`` (s) is estimated unless given. ``ellipses="study"`` takes each event's rms
-    misfit for it, which is too hopeful.
+    Ellipses hold the truth with probability ``confidence``, and come from ``samples`` (250)
+    random relocations. ``pick_error`` (s) is estimated unless given. ``ellipses="study"`` takes
+    each event's rms misfit for it, which is too hopeful.
+
+    ``trials`` and ``damping`` are the older names of ``samples`` and ``step_fraction``.
     """
 
     events: pd.DataFrame
@@ -102,15 +101,20 @@ class Relocation:
         trials: int = 250,
         seed: int = 0,
         edits: Edits | str | os.PathLike[str] | None = None,
+        samples: int | None = None,
+        step_fraction: float | None = None,
     ) -> None:
+        count = renamed("trials", trials, "samples", samples, default=250)
+        counted = "trials" if samples is None else "samples"
+        self._resampler = Resampler(count, seed, least=20, optional=True, name=counted)
+        damping = renamed("damping", damping, "step_fraction", step_fraction, default=0.5)
         for name, value, allowed, holds in (
             ("min_picks", min_picks, "3 or more", min_picks >= 3),
-            ("damping", damping, "from 0.1 to 1", 0.1 <= damping <= 1),
+            ("step_fraction (or damping)", damping, "from 0.1 to 1", 0.1 <= damping <= 1),
             ("max_distance", max_distance, "positive", max_distance > 0),
             ("max_step", max_step, "positive", max_step > 0),
             ("pick_error", pick_error, "positive", pick_error is None or pick_error > 0),
             ("ellipses", ellipses, '"pooled" or "study"', ellipses in ("pooled", "study")),
-            ("trials", trials, "0, or 20 or more", trials == 0 or trials >= 20),
         ):
             if not holds:
                 raise ValueError(f"{name} must be {allowed}; got {value!r}.")
@@ -137,7 +141,7 @@ class Relocation:
         self.picks = first.drop(columns="number").assign(residual=np.nan, weight=np.nan)
         self.curve, self.pick_error = xr.DataArray([], {"distance": []}), np.nan
         if first.empty:
-            warnings.warn("No event could be relocated; see the column reason.", stacklevel=3)
+            warnings.warn("No event could be relocated; see status and reason.", stacklevel=3)
             return
         if use_depth is None and curve is not None:
             use_depth = bool(getattr(curve, "attrs", {}).get("use_depth", False))
@@ -150,8 +154,8 @@ class Relocation:
         }
         use_depth = min(fits, key=lambda deep: np.log(np.abs(fits[deep].residual) + 1e-3).mean())
         self._take(fits[use_depth], use_depth, max_step)
-        self._trials = Trials(fits[use_depth], trials, seed, ellipses == "study")
-        self._add_ellipses(trials)
+        self._trials = Trials(fits[use_depth], self._resampler, ellipses == "study")
+        self._add_ellipses()
 
     def trials(self, event: str) -> xr.Dataset:
         """An event's random errors over ``sample``: ``east``, ``north`` (km), ``time`` (s)."""
@@ -161,7 +165,9 @@ class Relocation:
             raise ValueError(f"{event} was not relocated: {self.events.loc[event, 'reason']}.")
         time, north, east = self._errors(self._names.get_loc(event)).T
         parts = {"east": (east, "km"), "north": (north, "km"), "time": (time, "s")}
-        return xr.Dataset({k: ("sample", v, {"units": unit}) for k, (v, unit) in parts.items()})
+        return self._resampler.dataset(
+            {k: ("sample", v, {"units": u}) for k, (v, u) in parts.items()}
+        )
 
     def write(self, path: str | os.PathLike[str]) -> Path:
         """Write QuakeML (``.xml``, ``.qml``) or the table of events (``.csv``), atomically."""
@@ -184,7 +190,7 @@ class Relocation:
             )
         moved, (time, north, east) = fit.outcome == CONVERGED, fit.shifts.T
         start, bearing = events.loc[self._names], np.degrees(np.arctan2(east, north))
-        longitude, latitude, back = GEOD.fwd(
+        longitude, latitude, back = WGS84.fwd(
             *start[["longitude", "latitude"]].to_numpy().T, bearing, 1000 * np.hypot(north, east)
         )
         self._turn = np.radians(back + 180 - bearing)  # of north, between the two epicentres
@@ -226,9 +232,9 @@ class Relocation:
         cosine, sine = np.cos(self._turn[number]), np.sin(self._turn[number])
         return self._trials.of(number) @ [[1, 0, 0], [0, cosine, sine], [0, -sine, cosine]]
 
-    def _add_ellipses(self, trials: int) -> None:
+    def _add_ellipses(self) -> None:
         numbers = np.flatnonzero(self.events.loc[self._names, "status"] == OK)
-        if not trials or not numbers.size:
+        if not self._resampler or not numbers.size:
             return
         found = []
         with progress_bar(numbers.size, "Ellipses", "event") as bar:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from seisnb._core.ranges import LATITUDE
-from seisnb.location.arrivals import GEOD
+from seisnb.location.arrivals import paths_between
 
 _SAME_EVENT = pd.Timedelta("10min")
 
@@ -24,11 +24,8 @@ def compare_locations(events: pd.DataFrame, reference: pd.DataFrame) -> pd.DataF
         raise ValueError("The two tables share no event's name. Index both by the same names.")
     ours, theirs = events.loc[names], reference.loc[names]
     _warn_of_other_events(ours, theirs)
-    ends = [
-        table[name].to_numpy() for table in (ours, theirs) for name in ("longitude", "latitude")
-    ]
-    azimuth, _, metres = GEOD.inv(*ends)
-    angle, distance = np.radians(azimuth), np.divide(metres, 1000)
+    distance, azimuth, _ = paths_between(ours, theirs)
+    angle = np.radians(azimuth)
     north, east = -distance * np.cos(angle), -distance * np.sin(angle)
     relative = np.hypot(north - north.mean(), east - east.mean())
     columns = {"north": north, "east": east, "absolute": distance, "relative": relative}

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from seisnb.location.arrivals import GEOD, azimuthal_gaps
+from seisnb._core.geodesy import great_circle
+from seisnb.location.arrivals import azimuthal_gaps
 from seisnb.signal.internal import OK
 
 _SLACK = 90.0  # s; a catalog may give its times to the minute
@@ -127,7 +128,7 @@ class Screen:
             _SLIPS[slip](*place[:, rows]) if end in ends else place[:, rows]
             for end, place in enumerate(self._ends)
         ]
-        return GEOD.inv(*places[0][::-1], *places[1][::-1])[2] / 1000
+        return great_circle(*places[0], *places[1]).distance
 
     def _beyond(self, distance: np.ndarray, rows: np.ndarray | slice) -> np.ndarray:
         """Seconds by which picks follow the slowest wave, or (negative) precede the fastest."""

@@ -4,6 +4,7 @@ import numpy as np
 from scipy import optimize, special
 
 from seisnb.inverse import ellipse_radius
+from seisnb.inverse.internal import Resampler
 from seisnb.location.joint import JointFit
 from seisnb.location.kernels import CONVERGED, UNSETTLED, locate_all
 
@@ -16,12 +17,12 @@ class Trials:
     station terms.
     """
 
-    def __init__(self, fit: JointFit, count: int, seed: int, as_study: bool) -> None:
-        self._fit, self._count, self._seed, self._as_study = fit, count, seed, as_study
+    def __init__(self, fit: JointFit, resampler: Resampler, as_study: bool) -> None:
+        self._fit, self._resampler, self._as_study = fit, resampler, as_study
         self._table = fit.shared.table
         self._design = fit.shared.design(fit.distance, fit.arrivals.station)
         values, vectors = np.linalg.eigh(fit.shared.covariance)
-        draws = np.random.default_rng(seed).standard_normal((values.size, count))
+        draws = resampler.random.standard_normal((values.size, resampler.samples))
         self._shared_errors = vectors * np.sqrt(values.clip(0)) @ draws
         self._borrowed = _borrowed_freedom(fit)
 
@@ -30,18 +31,18 @@ class Trials:
         fit, a = self._fit, self._fit.arrivals
         rows = np.arange(a.starts[event], a.starts[event + 1])
         rows = rows[fit.used[rows]]
-        random = np.random.default_rng([self._seed, event + 1])
-        errors = random.standard_normal((self._count, rows.size)) / np.sqrt(a.trust[rows])
+        own = self._resampler.stream(event + 1)
+        errors = own.normal(rows.size) / np.sqrt(a.trust[rows])
         if self._as_study:
             errors *= np.sqrt(fit.squares[event] / rows.size)
         elif (freedom := fit.freedom[event] + self._borrowed) >= 1:
             squares = fit.squares[event] + self._borrowed * fit.pick_error**2
-            errors *= np.sqrt(squares / random.chisquare(freedom, (self._count, 1)))
+            errors *= np.sqrt(squares / own.random.chisquare(freedom, (own.samples, 1)))
             errors += (self._design[rows] @ self._shared_errors).T
         else:
-            return np.full((self._count, 3), np.nan)
+            return np.full((own.samples, 3), np.nan)
         times = fit.shifts[event, 0] + fit.on_curve[rows] + errors
-        shifts = np.tile(fit.shifts[event], (self._count, 1, 1))
+        shifts = np.tile(fit.shifts[event], (own.samples, 1, 1))
         picks = (np.array([0, rows.size]), a.sites[rows], times, a.trust[rows])
         outcome = locate_all(*picks, self._table, fit.kernel_rules(1e4, np.inf), shifts)
         # Leaving out the restless trials, which are the far ones, would shrink the ellipse.

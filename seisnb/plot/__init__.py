@@ -1,6 +1,12 @@
 """Matplotlib figures and Cartopy maps. Each function returns its figure."""
 
-from seisnb.plot.amplitudes import amplitude_fit, endpoint_spectra, kappa_distance, q_regression, trade_offs
+from seisnb.plot.amplitudes import (
+    amplitude_fit,
+    endpoint_spectra,
+    kappa_distance,
+    q_regression,
+    trade_offs,
+)
 from seisnb.plot.coda import coda_fit, coda_summary, qc_reinterpretation
 from seisnb.plot.coda_mapping import coda_maps, map_ranking
 from seisnb.plot.coverage import azimuth_rose, distance_histogram

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 from matplotlib.ticker import LogLocator
 
@@ -45,6 +46,29 @@ def q_regression(table: Table, fit: xr.Dataset) -> Figure:
         major_formatter="{x:g}", minor_formatter="", major_locator=LogLocator(subs=(1, 2, 5))
     )
     quality.legend(loc="lower right")
+    return figure
+
+
+@styled
+def kappa_distance(kappas: pd.DataFrame, *, component: str | None = None) -> Figure:
+    """The table of `seisnb.amplitudes.measure_kappa` against distance, by component.
+
+    A line is fitted to one ``component``, or else to all the kappas. Its intercept is κ₀.
+    """
+    kappas = kappas.assign(component=kappas.get("component", "κ")).dropna(subset="kappa")
+    fitted = kappas if component is None else kappas[kappas["component"] == component]
+    if fitted.empty:
+        raise ValueError(f"No {component or 'record'} has a kappa. See the table's status.")
+    figure, ax = subplots(size=(6.5, 3.6))
+    for name, rows in kappas.groupby("component"):
+        values, errors = 1e3 * rows["kappa"], 1e3 * rows["kappa_error"]
+        ax.errorbar(rows["distance"], values, errors, fmt="o", label=literal(name))
+    if fitted["distance"].nunique() > 1:
+        slope, level = np.polyfit(fitted["distance"], 1e3 * fitted["kappa"], 1)
+        label = literal(f"{component or 'All'}: κ₀ = {level:.0f} ms")
+        ax.axline((0, level), slope=slope, color=INK, label=label)
+    ax.set(xlabel="Hypocentral distance (km)", ylabel="κ (ms)")
+    ax.legend(ncols=2)
     return figure
 
 

@@ -10,9 +10,9 @@ import pandas as pd
 from matplotlib.collections import LineCollection
 from numpy.typing import ArrayLike
 
+from seisnb._core.geodesy import destination
 from seisnb.inverse import ellipse_radius
 from seisnb.location import Relocation, read_faults
-from seisnb.location.internal import GEOD
 from seisnb.plot.maps import map_axes
 from seisnb.plot.style import COLOURS, FAINT, INK, Figure, literal, styled, subplots
 
@@ -36,7 +36,7 @@ def relocation_summary(relocation: Relocation) -> Figure:
         relocation.curve,
     )
     if moved.empty:
-        raise ValueError("No event was relocated; see relocation.events['reason'].")
+        raise ValueError("No event was relocated; see the status in relocation.events.")
     figure, axes = subplots(2, 3, size=(10.5, 6))
     times, shift, parts, origin, count, misfit = axes.flat
     reduced = picks["travel_time"] - picks["distance"] / _REDUCING_SPEED
@@ -83,8 +83,8 @@ def relocation_map(
         return ax.projection.transform_points(ccrs.PlateCarree(), *points)[:, :2]
 
     def around(event: Any, offsets: np.ndarray) -> np.ndarray:
-        centre = (np.full(offsets.size, event[name]) for name in ("longitude", "latitude"))
-        return placed(*GEOD.fwd(*centre, np.angle(offsets, deg=True), 1000 * np.abs(offsets))[:2])
+        centre = event["latitude"], event["longitude"]
+        return placed(*destination(*centre, np.angle(offsets, deg=True), np.abs(offsets))[::-1])
 
     def lines(paths: list[np.ndarray], label: str, **style: Any) -> None:
         if paths:

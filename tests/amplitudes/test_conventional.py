@@ -78,7 +78,10 @@ def test_spectra_and_kappa_of_a_pulse_with_a_closed_form(tmp_path):
     np.testing.assert_allclose(clear["amplitude"], exact, rtol=0.02)
     assert 50 < table.query("component == 'Z'")["frequency"].max() < 68  # where it meets the noise
     np.testing.assert_allclose(amplitudes.measure_kappa(table)["kappa"], [0.04] * 5, rtol=0.01)
-    np.testing.assert_allclose(amplitudes.measure_kappa(table, q=1e-3)["kappa"], 0.02, rtol=0.02)
+    for loss in ({"inverse_q": 1e-3}, {"q": 1e-3}):
+        np.testing.assert_allclose(
+            amplitudes.measure_kappa(table, **loss)["kappa"], 0.02, rtol=0.02
+        )
     assert set(amplitudes.measure_kappa(table, band=(70, 99))["status"]) == {"too few frequencies"}
     velocity = amplitudes.s_wave_spectra(waves.assign_attrs(units="m/s"), **options)
     np.testing.assert_allclose(
@@ -89,7 +92,7 @@ def test_spectra_and_kappa_of_a_pulse_with_a_closed_form(tmp_path):
 
 
 def test_the_point_source_is_boores_in_cgs():
-    f, moment = 3.0, 10 ** (1.5 * 6.5 + 16.05)
+    f, moment = 3.0, 10 ** (1.5 * 6.5 + 16.1)
     corner = 4.9e6 * 3.5 * (70 / moment) ** (1 / 3)
     source = (
         0.55 * 2 * 0.7071 / (4 * np.pi * 2.8 * 3.5**3) * 1e-20 * moment / (1 + (f / corner) ** 2)

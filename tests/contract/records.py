@@ -41,3 +41,7 @@ def picks(waves):
         table.assign(phase=phase, travel_time=waves["distance"].values / speed)
         for phase, speed in (("Pn", 7.8), ("Sg", 3.5))
     )
+
+
+def accelerations():
+    return regional().assign_attrs(units="m/s**2")

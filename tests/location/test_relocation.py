@@ -32,7 +32,7 @@ def errors(located, truth):
 def test_noise_free_picks_relocate_within_100_m(centre):
     bulletin = synthetic_bulletin(**SMALL, centre=centre)
     picks = timed_by(bulletin, lambda d, _: np.minimum(d / 5.8, 7 + d / 8.1))
-    located = relocate(picks, bulletin.events, bulletin.stations, trials=0)
+    located = relocate(picks, bulletin.events, bulletin.stations, samples=0)
     found = errors(located, bulletin.truth)
     print(centre, "worst error (km):", found["absolute"].max())
     assert len(found) > 45
@@ -47,7 +47,7 @@ def test_depth_is_used_only_if_the_times_depend_on_it(deep):
     bulletin = synthetic_bulletin(**SMALL)
     bulletin.truth["depth"] = bulletin.events["depth"] = np.linspace(2, 25, 60)
     picks = timed_by(bulletin, lambda d, z: np.hypot(d, z * deep) / 6)
-    result = Relocation(picks, bulletin.events, bulletin.stations, trials=0)
+    result = Relocation(picks, bulletin.events, bulletin.stations, samples=0)
     assert result.curve.attrs["use_depth"] == deep
     assert errors(result.events, bulletin.truth)["absolute"].max() < 0.1
     assert np.diff(result.curve.interp(distance=[100, 400])) == pytest.approx(50, abs=0.01)
@@ -57,7 +57,7 @@ def test_ellipses_cover_with_few_picks_and_the_studys_do_not():
     bulletin = synthetic_bulletin(events=2000, picks=(4, 7), centre=(78, 170), seed=1)
     ours = errors(relocate(*bulletin[:3], use_depth=False), bulletin.truth)
     assert ours.groupby(ours["picks"].clip(upper=5))["inside"].mean().between(0.92, 0.98).all()
-    study = relocate(*bulletin[:3], use_depth=False, ellipses="study", trials=50)
+    study = relocate(*bulletin[:3], use_depth=False, ellipses="study", samples=50)
     assert errors(study, bulletin.truth)["inside"].mean() < 0.7
 
 
@@ -89,7 +89,7 @@ def test_weights_and_station_terms_undo_wild_picks_and_delays():
     dirty = synthetic_bulletin(**common, station_delay=0.5, outliers=0.04)
 
     def median(bulletin, **options):
-        return errors(relocate(*bulletin[:3], trials=0, **options), clean.truth)[
+        return errors(relocate(*bulletin[:3], samples=0, **options), clean.truth)[
             "absolute"
         ].median()
 
@@ -100,11 +100,11 @@ def test_weights_and_station_terms_undo_wild_picks_and_delays():
 
 def test_each_rejection_keeps_its_place_and_gives_its_reason():
     picks, events, stations, truth = synthetic_bulletin(**SMALL, pick_error=0.1)
-    good = relocate(picks, events, stations, trials=0).query("gap < 120").index
+    good = relocate(picks, events, stations, samples=0).query("gap < 120").index
     picks = picks[(picks["event"] != good[0]) | (picks.groupby("event").cumcount() < 2)]
     events.loc[good[1], "latitude"] += 0.4
     events.loc[good[2], "longitude"] += 25
-    located = relocate(picks, events, stations, trials=0, max_step=15, max_distance=9000)
+    located = relocate(picks, events, stations, samples=0, max_step=15, max_distance=9000)
     rejected = located.loc[good[:3]]
     assert rejected["status"].tolist() == ["too few picks", "step too long", "gap too wide"]
     assert "2 first arrivals" in rejected["reason"].iloc[0]
@@ -155,7 +155,7 @@ def test_fault_files_of_each_kind_agree(tmp_path):
 def test_wells_moves_towards_its_calibrated_epicentres(mirror):
     wells = sn.location.read_mloc(mirror / "data/wells-2008")
     assert [len(wells.events), len(wells.picks), len(wells.calibrated)] == [53, 10171, 49]
-    located = relocate(*wells[:3], max_distance=300, trials=0)
+    located = relocate(*wells[:3], max_distance=300, samples=0)
     before, after = (
         compare_locations(t, wells.calibrated).median() for t in (wells.events, located)
     )

@@ -29,7 +29,7 @@ _MOST_ELEMENTS = 200  # of one variable, in the menus
 
 
 class BootstrapExplorer(ipywidgets.VBox):
-    """Cross-plots, histograms and curves of a Dataset that has a ``sample`` dimension.
+    """Cross-plots, histograms and curves of a Dataset or DataArray that has a ``sample`` dimension.
 
     ``parameters`` are up to five variables or elements, such as ``"vs[10]"``; by default three
     that vary. ``curve`` is a variable over samples and a numeric axis. Intervals and ellipses
@@ -212,7 +212,9 @@ class BootstrapExplorer(ipywidgets.VBox):
 def _first_varying(samples: xr.Dataset) -> list[str]:
     """Single numbers if there are any; then elements spread along the first longer variables."""
     found: list[str] = []
-    for name, _ in sorted(sampled_variables(samples).items(), key=lambda item: item[1].ndim):
+    for name, values in sorted(sampled_variables(samples).items(), key=lambda item: item[1].ndim):
+        if values.attrs.get("same_as") in found:
+            continue
         columns = varying(sample_table(samples, [name])).columns
         wanted = min(_USUAL_PARAMETERS - len(found), len(columns))
         found += list(columns[np.linspace(0, len(columns), wanted, endpoint=False).astype(int)])

@@ -6,11 +6,13 @@ import numpy as np
 import xarray as xr
 
 from seisnb._core.blas import serial_blas
-from seisnb._core.progress import progress_bar
 from seisnb.amplitudes._standard.problem import Problem
 from seisnb.amplitudes.path import axis, ln_spreading, path_effect
+from seisnb.amplitudes.ranges import with_inverse_q
+from seisnb.inverse.internal import Resampler
 
 _BLOCK = 4_000_000  # values held at once
+_Draw = Callable[[int], np.ndarray]  # the errors of so many samples
 
 
 def bootstrap(
@@ -27,18 +29,14 @@ def bootstrap(
     """
     if by not in ("residual", "record"):
         raise ValueError(f'by must be "residual" or "record"; got {by!r}.')
-    if samples < 2:
-        raise ValueError(f"samples must be 2 or more; got {samples}.")
+    resampler = Resampler(samples, seed)
     with serial_blas():
         problem = Problem.of(fit)
         if fit.attrs["freedom"] < 1:
             raise ValueError("The model has as many terms as data, so no residuals to draw from.")
-        draw = (_single_residuals if by == "residual" else _whole_records)(problem, fit, seed)
-        step, changes = max(1, _BLOCK // len(problem.table)), []
-        with progress_bar(samples, "Bootstrap", "sample") as bar:
-            for start in range(0, samples, step):
-                changes.append(problem.response(draw(min(step, samples - start)).T))
-                bar.update(changes[-1].shape[1])
+        draw = (_single_residuals if by == "residual" else _whole_records)(problem, fit, resampler)
+        step = max(1, _BLOCK // len(problem.table))
+        changes = resampler.map_blocks(lambda block: problem.response(draw(len(block)).T), step)
     best = [np.atleast_1d(fit[name].values) for name in (*problem.groups, *problem.terms, "q")]
     result = problem.parameters(np.concatenate(best)[:, None] + np.hstack(changes))
     table = problem.table
@@ -47,23 +45,20 @@ def bootstrap(
     result["path_effect"] = path_effect(result, distance, frequency)
     result["spreading"] = ln_spreading(result, axis("distance", distance, "km"))
     result["spreading"].attrs = {"units": "ln"}
-    return result.assign_attrs(by=by, seed=seed)
+    return resampler.dataset(with_inverse_q(result)).assign_attrs(by=by)
 
 
-def _single_residuals(problem: Problem, fit: xr.Dataset, seed: int) -> Callable[[int], np.ndarray]:
-    residual, random = fit["residual"].values, np.random.default_rng(seed)
+def _single_residuals(problem: Problem, fit: xr.Dataset, resampler: Resampler) -> _Draw:
+    residual = fit["residual"].values
     pool = (residual - residual.mean()) * np.sqrt(residual.size / fit.attrs["freedom"])
-    return lambda count: pool[random.integers(pool.size, size=(count, pool.size))]
+    return lambda count: pool[resampler.indices(pool.size, count)]
 
 
-def _whole_records(problem: Problem, fit: xr.Dataset, seed: int) -> Callable[[int], np.ndarray]:
-    record = np.unique(
+def _whole_records(problem: Problem, fit: xr.Dataset, resampler: Resampler) -> _Draw:
+    _, record = np.unique(
         problem.event * len(problem.stations) + problem.station, return_inverse=True
-    )[1]
-    restored, random = (
-        _restored(problem, fit["residual"].values, record),
-        np.random.default_rng(seed),
     )
+    restored, random = _restored(problem, fit["residual"].values, record), resampler.random
     return lambda count: random.choice([-1.0, 1.0], (count, record.max() + 1))[:, record] * restored
 
 

@@ -12,7 +12,6 @@ if TYPE_CHECKING:
     from seisnb.amplitudes._standard.problem import Problem
 
 DEFAULT_CONSTRAINTS = ("site_mean", "source_kappa_mean")
-STUDY_CONSTRAINTS = ("site_trends", "no_site_kappa", "kappa_follows_corner", "residual_trends")
 
 
 def trend_rows(distance: np.ndarray, edges: Sequence[float]) -> np.ndarray:

@@ -11,8 +11,8 @@ from seisnb._core.ranges import DISTANCE
 from seisnb.amplitudes._standard.constraints import DEFAULT_CONSTRAINTS
 from seisnb.amplitudes._standard.problem import Problem, Settings
 from seisnb.amplitudes.path import SPREADING, checked_hinges
-from seisnb.amplitudes.ranges import check_fixed, checked_velocity, plausible_table
-from seisnb.amplitudes.table import Table, observations
+from seisnb.amplitudes.ranges import checked_fixed, checked_velocity, with_inverse_q
+from seisnb.amplitudes.table import Table, checked_table, observations
 from seisnb.signal.internal import FREQUENCY
 
 _FEWEST_FOR_A_MEDIAN = 3
@@ -36,13 +36,13 @@ def fit_standard_model(
     site_ranges: Sequence[float] = (100.0, 150.0, 200.0),
     residual_ranges: Sequence[float] = (100.0,),
 ) -> xr.Dataset:
-    """Invert spectral amplitudes for sources, sites, kappas, spreading and a constant q = 1/Q.
+    """Invert spectral amplitudes for sources, sites, kappas, spreading and a constant Q.
 
     ``table`` (or its file) has ``event``, ``station``, ``distance`` (km), ``frequency`` (Hz) and
     ``amplitude``. If it has ``corner_frequency``, Brune's acceleration spectrum is divided out.
     With t = distance / ``velocity`` and f0 the ``reference_frequency``, the model is ::
 
-        ln A = ln_source + ln_site - pi (source_kappa + site_kappa) (f - f0) + ln G - pi f t q
+        ln A = ln_source + ln_site - pi (source_kappa + site_kappa) (f - f0) + ln G - pi f t / Q
 
     G falls with the exponent ``nu_near`` up to the first of the ``hinges`` (km), rises by
     ``exp(r)`` to the second, and falls with ``nu_far`` beyond. A term that the data do not reach is
@@ -53,24 +53,24 @@ def fit_standard_model(
     ``fixed`` sets terms outright, as in ``{"nu_far": 0.5, "ln_site[OX.ACOM]": 0}``. ``shaping``
     also fits each event's departure s(f) from that spectrum.
 
-    The result has those terms, ``kappa`` (mean source plus mean site), ``b21``, ``b22``, ``rms``
-    and each ``residual``. Errors such as ``q_error`` assume independent residuals; see `bootstrap`.
+    The result has those terms, ``inverse_q`` (1/Q; its older name is ``q``), ``kappa`` (mean source
+    plus mean site), ``b21``, ``b22``, ``rms`` and each ``residual``. Errors such as
+    ``inverse_q_error`` assume independent residuals; see `bootstrap`.
     ``status`` is "ok", "negative q" or "negative kappa"; the values are kept in each case.
     """
     FREQUENCY.check("reference_frequency", reference_frequency)
     DISTANCE.check("site_ranges", site_ranges)
     DISTANCE.check("residual_ranges", residual_ranges)
-    check_fixed(fixed or {})
     settings = Settings(
         checked_hinges(hinges),
         checked_velocity(velocity),
         float(reference_frequency),
         (constraints,) if isinstance(constraints, str) else tuple(constraints),
-        {name: float(value) for name, value in (fixed or {}).items()},
+        checked_fixed(fixed or {}),
         tuple(np.atleast_1d(site_ranges).tolist()),
         tuple(np.atleast_1d(residual_ranges).tolist()),
     )
-    table = plausible_table(table)
+    table = checked_table(table)
     problem = Problem(table, settings)
     data = table["ln_amplitude"].to_numpy()
     model = problem.solve(data[:, None])
@@ -103,7 +103,7 @@ def fit_standard_model(
     fit["status"] = negative[0] if negative else "ok"
     if shapes:
         fit["shaping"] = shapes.as_array()
-    return fit.assign(observations(table, residual))
+    return with_inverse_q(fit).assign(observations(table, residual))
 
 
 class _Shapes:

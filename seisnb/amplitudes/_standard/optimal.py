@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from seisnb._core.ranges import Range
 from seisnb.amplitudes._standard.problem import Settings
 from seisnb.amplitudes.path import axis, fitted_terms, ln_spreading, spreading_basis
-from seisnb.amplitudes.ranges import KAPPA
+from seisnb.amplitudes.ranges import KAPPA, with_inverse_q
 from seisnb.amplitudes.table import residual_table
 from seisnb.inverse import principal_components
 
@@ -15,7 +15,7 @@ from seisnb.inverse import principal_components
 def optimal_parameters(
     samples: xr.Dataset, distance: ArrayLike, frequency: ArrayLike
 ) -> xr.Dataset:
-    """Uncorrelated parameters in place of kappa, nu_near, nu_far, r and q (eqs. 5.22-5.28).
+    """Uncorrelated parameters in place of kappa, nu_near, nu_far, r and 1/Q (eqs. 5.22-5.28).
 
     This is `seisnb.inverse.principal_components` of those terms of a `bootstrap`, whose ``score``
     holds the new parameters, with their ``basis`` over frequency and distance (km). A sample's
@@ -38,9 +38,9 @@ def equivalent_model(
 ) -> xr.Dataset:
     """Another model that predicts the very same amplitudes (eq. 5.20).
 
-    It has ``q`` less ``c / f + d / t``, ``kappa`` plus ``d`` (s), and ``spreading`` (ln G) less
-    ``pi c t``, at the fit's frequencies and over its distances. Either constant may be a DataArray.
-    A multi-step model's own kappa is zero.
+    It has ``inverse_q`` less ``c / f + d / t``, ``kappa`` plus ``d`` (s), and ``spreading`` (ln G)
+    less ``pi c t``, at the fit's frequencies and over its distances. Either constant may be a
+    DataArray. A multi-step model's own kappa is zero.
     """
     Range(-1, 1, "Hz").check("c", c)
     KAPPA.check("d", d)
@@ -52,4 +52,4 @@ def equivalent_model(
         "kappa": xr.DataArray(fit.get("kappa", 0.0) + d).assign_attrs(units="s"),
         "spreading": (ln_spreading(fit, x) - np.pi * c * time).assign_attrs(units="ln"),
     }
-    return xr.Dataset(parts, attrs={"velocity": fit.attrs["velocity"]})
+    return with_inverse_q(xr.Dataset(parts, attrs={"velocity": fit.attrs["velocity"]}))

@@ -5,10 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from seisnb._core.ranges import IN_METRES, Range
+from seisnb._core.geodesy import destination, great_circle
+from seisnb._core.ranges import FRACTION, IN_METRES, IN_MILLISECONDS, Range
 from seisnb.earth import to_geographic
-from seisnb.earth.internal import FRACTION, IN_MILLISECONDS
-from seisnb.location.arrivals import GEOD
 
 _CRUST, _MANTLE, _MOHO, _DEPTH = 6.0, 8.0, 45.0, 10.0  # km/s and km
 _LENGTH, _WIDTH, _STRIKE = 1200.0, 450.0, np.radians(135)
@@ -59,9 +58,8 @@ def synthetic_bulletin(
     sites = scattered(stations, 1.0, "XX.S", "station").assign(elevation=0.0)
     truth = scattered(events, 0.9, "E", "event").assign(depth=_DEPTH, magnitude=4.0)
     truth.insert(0, "time", pd.date_range("2016-01-01", periods=events, freq="7h", unit="ns"))
-    source, site = np.indices((events, stations))
-    places = [table[["longitude", "latitude"]].to_numpy().T for table in (truth, sites)]
-    distance = GEOD.inv(*places[0][:, source], *places[1][:, site])[2] / 1000
+    places = [table[["latitude", "longitude"]].to_numpy().T for table in (truth, sites)]
+    distance = great_circle(*places[0][:, :, None], *places[1]).distance
     rank = (distance * random.lognormal(0, 0.5, distance.shape)).argsort(axis=1).argsort(axis=1)
     count = picks[0] + (random.beta(1.3, 2.5, events) * (picks[1] - picks[0] + 1)).astype(int)
     source, site = np.nonzero(rank < count[:, None])
@@ -79,8 +77,8 @@ def synthetic_bulletin(
             "time": truth["time"].to_numpy()[source] + pd.to_timedelta(seconds, unit="s"),
         }
     )
-    bearing, metres = random.uniform(0, 360, events), random.rayleigh(1000 * mislocation, events)
-    longitude, latitude, _ = GEOD.fwd(*places[0], bearing, metres)
+    bearing, offset = random.uniform(0, 360, events), random.rayleigh(mislocation, events)
+    latitude, longitude = destination(*places[0], bearing, offset)
     late = pd.to_timedelta(random.normal(0, mislocation / _CRUST, events), unit="s")
     catalog = truth.assign(time=truth["time"] + late, latitude=latitude, longitude=longitude)
     return SyntheticBulletin(table, catalog, sites, truth)

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from seisnb._core.ranges import Range
-from seisnb.amplitudes._standard.constraints import trend_rows
-from seisnb.amplitudes.path import SPREADING, spreading_basis
-from seisnb.signal.internal import IN_PERCENT
+from seisnb._core.ranges import IN_PERCENT, Range
+from seisnb.amplitudes.internal import SPREADING, spreading_basis, trend_rows
+
+STUDY_CONSTRAINTS = ("site_trends", "no_site_kappa", "kappa_follows_corner", "residual_trends")
 
 _COMPONENTS = ("T", "R", "Z", "H2C", "3C")
 _PRINTED = {
@@ -88,9 +88,9 @@ def synthetic_amplitudes(
     _SCATTER.check("scatter", scatter)
     _SCATTER.check("record_scatter", record_scatter)
     random, column = np.random.default_rng(seed), _COMPONENTS.index(component)
-    printed = {name: values[column] for name, values in _PRINTED.items()}
+    printed = printed_terms(component)
     table, truth = _rigan(printed, column) if network == "rigan" else _zagros(events, random)
-    truth = truth.assign({name: printed[name] for name in (*SPREADING, "q")})
+    truth = truth.assign({n: printed[n] for n in (*SPREADING, "q")} | {"inverse_q": printed["q"]})
     event, station = table["event"].to_numpy(), table["station"].to_numpy()
     distance, f = table["distance"].to_numpy(), table["frequency"].to_numpy()
     kappa = truth["source_kappa"].values[event] + truth["site_kappa"].values[station]
@@ -108,6 +108,11 @@ def synthetic_amplitudes(
         corner_frequency=corner,
     )
     return SyntheticAmplitudes(table, truth)
+
+
+def printed_terms(component: str) -> dict[str, float]:
+    """The source and path terms of Tables 5.1 and 5.3. Kappas are in s, and ``q`` is 1/Q."""
+    return {name: values[_COMPONENTS.index(component)] for name, values in _PRINTED.items()}
 
 
 def _truth(sources: np.ndarray, sites: np.ndarray) -> xr.Dataset:

@@ -1,3 +1,0 @@
-"""What the rest of seisnb may use of this package, beyond its API. No promise to users."""
-
-from seisnb.location.arrivals import GEOD
