@@ -9,7 +9,7 @@ from scipy import sparse
 from scipy.sparse.linalg import lsqr
 
 import seisnb as sn
-from seisnb.coda.geometry import PLACES, separation, unit_vectors
+from seisnb.coda._maps.geometry import PLACES, separation, unit_vectors
 
 
 def records(count: int) -> pd.DataFrame:

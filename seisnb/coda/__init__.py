@@ -1,7 +1,18 @@
 """The decay of coda envelopes, as an attenuation coefficient and as Qc, and maps of it."""
 
-from seisnb.coda.appraisal import checkerboard_test, cross_validate_maps
-from seisnb.coda.average import average_decay
+from typing import TYPE_CHECKING
+
+from seisnb._core.lazy_names import lazy_names
+from seisnb.coda._decay.average import average_decay
+from seisnb.coda._decay.corrections import remove_lg_spreading, remove_noise_trend
+from seisnb.coda._decay.measuring import decay_table, fitted_envelopes, measure_decay
+from seisnb.coda._decay.windows import lg_window, twice_s_window
+from seisnb.coda._maps.appraisal import checkerboard_test, cross_validate_maps
+from seisnb.coda._maps.footprint import reinterpret_qc_maps
+from seisnb.coda._maps.kernels import scattering_kernels
+from seisnb.coda._maps.mapping import map_decay, predict_decay
+from seisnb.coda._maps.products import model_envelopes, qc_maps, write_maps
+from seisnb.coda._maps.scatterers import image_scatterers
 from seisnb.coda.conversions import (
     chi_from_q,
     linear_from_power_law,
@@ -9,18 +20,12 @@ from seisnb.coda.conversions import (
     q_from_chi,
     spreading_exponent,
 )
-from seisnb.coda.corrections import remove_lg_spreading, remove_noise_trend
-from seisnb.coda.decay import decay_table, fitted_envelopes, measure_decay
-from seisnb.coda.footprint import reinterpret_qc_maps
-from seisnb.coda.kernels import scattering_kernels
-from seisnb.coda.mapping import map_decay, predict_decay
-from seisnb.coda.products import model_envelopes, qc_maps, write_maps
 from seisnb.coda.reverberation import Reverberation
-from seisnb.coda.scatterers import image_scatterers
-from seisnb.coda.survey import synthetic_survey
-from seisnb.coda.synthetic import synthetic_coda
 from seisnb.coda.wavelet import white_wavelet
-from seisnb.coda.windows import lg_window, twice_s_window
+
+if TYPE_CHECKING:
+    from seisnb._studies.random_codas import synthetic_coda
+    from seisnb._studies.zagros import synthetic_survey
 
 __all__ = [
     "Reverberation",
@@ -51,3 +56,9 @@ __all__ = [
     "white_wavelet",
     "write_maps",
 ]
+
+__getattr__ = lazy_names(
+    __name__,
+    synthetic_coda="seisnb._studies.random_codas",
+    synthetic_survey="seisnb._studies.zagros",
+)

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
+from seisnb._core.keywords import renamed
 from seisnb._core.ranges import QUALITY, Range
 from seisnb.coda.ranges import DECAY_RATE, EFFECTIVE_INVERSE_Q, ETA, LAPSE, SPREADING
 from seisnb.coda.regression import fit_line
@@ -46,16 +47,23 @@ def q_from_chi(chi: Any, frequency: Any) -> Any:
 
 
 def linear_from_power_law(
-    q0: Any, eta: Any, *, band: tuple[float, float], spacing: str = "linear"
+    q0: Any,
+    eta: Any,
+    *,
+    band: tuple[float, float],
+    frequency_scale: str | None = None,
+    spacing: str = "linear",
 ) -> LinearDecay:
     """The gamma and qe that best match Q = q0 f^eta across ``band`` (lowest, highest; Hz).
 
-    The answer depends on the band, and on whether its frequencies have ``"linear"`` or
-    ``"log"`` spacing.
+    The answer depends on the band, and on whether its frequencies are spread evenly on a
+    ``"linear"`` (the default) or a ``"log"`` ``frequency_scale``, whose older name is ``spacing``.
     """
     _check_typed(QUALITY, "q0", q0)
     _check_typed(ETA, "eta", eta)
-    f = _across(band, spacing)
+    f = _across(
+        band, renamed("spacing", spacing, "frequency_scale", frequency_scale, default="linear")
+    )
 
     def fit(q0: Any, eta: Any) -> tuple[Any, Any]:
         return fit_line(np.pi * f, np.pi * f ** (1 - _column(eta)) / _column(q0))[:2]
@@ -64,15 +72,23 @@ def linear_from_power_law(
 
 
 def power_law_from_linear(
-    gamma: Any, qe: Any, *, band: tuple[float, float], spacing: str = "log"
+    gamma: Any,
+    qe: Any,
+    *,
+    band: tuple[float, float],
+    frequency_scale: str | None = None,
+    spacing: str = "log",
 ) -> PowerLaw:
     """The q0 and eta that best match chi = gamma + pi qe f across ``band`` (Hz).
 
     They are NaN if chi is not positive throughout the band, where no Q describes it.
+    ``frequency_scale`` is as in `linear_from_power_law`, but ``"log"`` by default.
     """
     _check_typed(DECAY_RATE, "gamma", gamma)
     _check_typed(EFFECTIVE_INVERSE_Q, "qe", qe)
-    f = _across(band, spacing)
+    f = _across(
+        band, renamed("spacing", spacing, "frequency_scale", frequency_scale, default="log")
+    )
 
     def fit(gamma: Any, qe: Any) -> tuple[Any, Any]:
         chi = _column(gamma) + np.pi * _column(qe) * f
@@ -105,12 +121,12 @@ def _column(values: Any) -> np.ndarray:
     return np.asarray(values, dtype=float)[..., None]
 
 
-def _across(band: tuple[float, float], spacing: str) -> np.ndarray:
+def _across(band: tuple[float, float], scale: str) -> np.ndarray:
     if len(band) != 2 or not 0 < band[0] < band[1] < np.inf:
         raise ValueError(f"band must be (lowest, highest) in Hz, both positive; got {band}.")
     FREQUENCY.check("band", band)
-    if spacing == "linear":
+    if scale == "linear":
         return np.linspace(*band, _POINTS_ACROSS_BAND)
-    if spacing == "log":
+    if scale == "log":
         return np.geomspace(*band, _POINTS_ACROSS_BAND)
-    raise ValueError(f"spacing must be 'linear' or 'log'; got {spacing!r}.")
+    raise ValueError(f"frequency_scale (spacing) must be 'linear' or 'log'; got {scale!r}.")

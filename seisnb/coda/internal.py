@@ -1,16 +1,8 @@
 """What the rest of seisnb may use of this package, beyond its API. No promise to users."""
 
-from seisnb.coda.decay import DEFAULT_FREQUENCIES, NoNoiseWarning
-from seisnb.coda.geometry import (
-    PLACES,
-    Geometry,
-    near_longitude,
-    places_of,
-    separation,
-    unit_vectors,
-)
-from seisnb.coda.grid import MAP_DIMS
-from seisnb.coda.kernels import KERNELS
-from seisnb.coda.mapper import METHODS
-from seisnb.coda.statuses import MEASURED
-from seisnb.coda.windows import NAMED_WINDOWS, Window, apply_edits, window_times
+from seisnb.coda._decay.measuring import preview_decay
+from seisnb.coda._decay.windows import NAMED_WINDOWS, edited_windows
+from seisnb.coda._maps.geometry import Geometry, near_longitude
+from seisnb.coda._maps.kernels import KERNELS
+from seisnb.coda._maps.mapper import METHODS
+from seisnb.coda.ranges import DECAY_RATE, EFFECTIVE_INVERSE_Q, LAPSE, SPREADING

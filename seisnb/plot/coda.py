@@ -10,7 +10,6 @@ from matplotlib.ticker import LogLocator
 from seisnb._core.labels import record_labels
 from seisnb._core.words import counted
 from seisnb.coda import fitted_envelopes
-from seisnb.coda.internal import MEASURED
 from seisnb.plot.style import COLOURS, FAINT, INK, Figure, literal, styled, subplots
 from seisnb.signal import band_envelopes
 from seisnb.signal.internal import component_choices
@@ -27,8 +26,9 @@ class CodaCurves:
     def __init__(self, record: xr.DataArray, decay: xr.Dataset) -> None:
         if set(decay.dims) != {"frequency"} or "record" in record.dims:
             raise ValueError(
-                "Give one record and its result for one component, such as waves.isel(record=0) "
-                f"and decay.isel(record=0); this result has the dimensions {tuple(decay.dims)}."
+                "Give one record and its result for one component and seed, such as "
+                "waves.isel(record=0) and decay.isel(record=0); this result has the dimensions "
+                f"{tuple(decay.dims)}."
             )
         own, given = record_labels(record).iloc[0], record_labels(decay).iloc[0]
         for key in {"event", "station"} & set(own.index) & set(given.index):
@@ -87,7 +87,7 @@ def chi_models(decay: xr.Dataset) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 def readings(decay: xr.Dataset) -> list[str]:
     """One record's two readings, in words."""
     value = {name: array.values.item() for name, array in decay.variables.items() if not array.ndim}
-    if value["status"] not in MEASURED:
+    if np.isnan(value["gamma"]):
         return [f"Not measured: {value['status']}"]
     linear = (
         f"γ = {value['gamma']:.4f} ± {value['gamma_error']:.4f} /s,  "
@@ -150,21 +150,27 @@ def _draw_chi(ax: Any, decay: xr.Dataset) -> None:
 
 @styled
 def coda_summary(decay: xr.Dataset) -> Figure:
-    """Every record's chi(f), the same data as Qc(f), and the trade-off of Q0 with eta."""
+    """Every record's chi(f), the same data as Qc(f), and the trade-off of Q0 with eta.
+
+    The members of an ensemble are drawn together.
+    """
     if "component" in decay.dims:
         raise ValueError("Choose one component first, such as decay.sel(component='Z').")
     figure, (left, middle, right) = subplots(1, 3, size=(11, 3.6))
-    good = decay.isel(record=decay["status"].isin(MEASURED).values).sortby("frequency")
+    shown = decay[["chi", "qc", "gamma", "qe", "q0", "eta"]].reset_coords(drop=True)
+    shown = shown if "record" in shown.dims else shown.expand_dims("record")
+    pooled = shown.stack(fit=shown["gamma"].dims, create_index=False)
+    good = pooled.dropna("fit", subset=["gamma"]).sortby("frequency")
     f = good["frequency"].values
     for ax, name in ((left, "chi"), (middle, "qc")):
         ax.plot(f, good[name].transpose("frequency", ...), color=FAINT, linewidth=0.6, alpha=0.6)
-        ax.plot(f, good[name].median("record"), "o-", label="Median")
+        ax.plot(f, good[name].median("fit"), "o-", label="Median")
         ax.set_xlabel("Frequency (Hz)")
     ends = np.array([0, f[-1]])
     gamma, qe = float(good["gamma"].median()), float(good["qe"].median())
     left.plot(ends, gamma + np.pi * qe * ends, "--", label=f"γ = {gamma:.3f} /s, qₑ = {qe:z.5f}")
     left.set(
-        xlim=(0, None), ylabel=CHI_LABEL, title=f"{counted(good.sizes['record'], 'record')} as χ(f)"
+        xlim=(0, None), ylabel=CHI_LABEL, title=f"{counted(good.sizes['fit'], 'record')} as χ(f)"
     )
     left.legend()
     middle.set(xscale="log", yscale="log", ylabel="Qc", title="The same data as Qc(f)")

@@ -12,7 +12,7 @@ import xarray as xr
 from cartopy.mpl.ticker import LatitudeFormatter, LongitudeFormatter
 from matplotlib.ticker import MaxNLocator
 
-from seisnb.coda.internal import MAP_DIMS, PLACES, near_longitude
+from seisnb.coda.internal import near_longitude
 from seisnb.plot.shores import Box, borders
 from seisnb.plot.style import COLOURS, FAINT, INK, Figure, axes_or_new, literal, styled
 
@@ -32,6 +32,7 @@ _NAMES = {
     "checkers": "Anomaly",
     "recovered": "Anomaly",
 }
+_DIMS = ("latitude", "longitude")
 _PANEL = 3.5  # inches
 
 
@@ -66,7 +67,7 @@ def cell_box(values: xr.DataArray) -> Box:
     """West, south, east and north of the outer cells' edges."""
     (south, north), (west, east) = (
         axis[[0, -1]] + np.array([-0.5, 0.5]) * (axis[1] - axis[0])
-        for axis in (values[dim].values for dim in MAP_DIMS)
+        for axis in (values[dim].values for dim in _DIMS)
     )
     return float(west), float(south), float(east), float(north)
 
@@ -88,6 +89,8 @@ def coda_maps(
     ``shared`` or ``limits``, all the panels have one colour scale.
     """
     named: Any = {"": maps} if isinstance(maps, xr.DataArray) else maps
+    if isinstance(maps, xr.Dataset):
+        named = maps.drop_dims("sample", errors="ignore")  # their errors are drawn
     panels = {str(title): _checked(title, named[title]) for title in named}
     if not any(values.count() for values in panels.values()):
         raise ValueError("These maps have no cell with a value.")
@@ -135,20 +138,20 @@ def map_ranking(table: pd.DataFrame, *, ax: Any = None) -> Any:
 
 
 def _checked(title: object, values: xr.DataArray) -> xr.DataArray:
-    if set(values.dims) != set(MAP_DIMS) or min(values.shape) < 2:
+    if set(values.dims) != set(_DIMS) or min(values.shape) < 2:
         raise ValueError(
             f"The map {title!r} is over {dict(values.sizes)}. Select until only latitude and "
             'longitude are left, as in maps.sel(component="Z").'
         )
     if values.name == "coverage":
         values = values.where(values > 0)
-    return values.transpose(*MAP_DIMS).sortby(list(MAP_DIMS))
+    return values.transpose(*_DIMS).sortby(list(_DIMS))
 
 
 def _covered_box(panels: list[xr.DataArray]) -> Box:
     north, east = (
         np.concatenate([p[dim].values[p.notnull().any(other).values] for p in panels])
-        for dim, other in (MAP_DIMS, MAP_DIMS[::-1])
+        for dim, other in (_DIMS, _DIMS[::-1])
     )
     pad = 0.03 * max(np.ptp(north), np.ptp(east)) + float(np.diff(panels[0]["latitude"])[0])
     return east.min() - pad, north.min() - pad, east.max() + pad, north.max() + pad
@@ -174,8 +177,10 @@ def _draw_places(ax: Any, middle: float, records: Any, marks: Any) -> None:
         ax.plot(near_longitude(longitude, middle) - middle, latitude, linestyle="none", **style)
 
     if records is not None:
-        places = [np.atleast_1d(records[name].values) for name in PLACES]
-        events, stations = np.unique(places[:2], axis=1), np.unique(places[2:], axis=1)
+        events, stations = (
+            np.unique([np.atleast_1d(records[f"{end}_{dim}"]) for dim in _DIMS], axis=1)
+            for end in ("event", "station")
+        )
         few = events.shape[1] < 100
         draw(*events, marker="o", color=COLOURS[1], ms=4 if few else 1.6, mec="white", mew=few / 2)
         draw(*stations, marker="^", color=INK, ms=5, mec="white", mew=0.4)

@@ -65,3 +65,9 @@ def test_geographic_maps_may_have_holes():
     assert maps["gamma"].mean() == pytest.approx(np.pi / 150)
     with pytest.raises(ValueError, match="two or more bands"):
         sn.coda.reinterpret_qc_maps(qc.isel(frequency=0), (0, 85))
+
+
+def test_the_frequency_scale_is_the_old_spacing():
+    convert, band = sn.coda.linear_from_power_law, (1, 30)
+    found = convert(99, 0.58, band=band, frequency_scale="log")
+    assert found == convert(99, 0.58, band=band, spacing="log") != convert(99, 0.58, band=band)

@@ -1,7 +1,6 @@
 """The coda fitter: drag a window, and read the decay both ways."""
 
 import os
-import warnings
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -9,18 +8,12 @@ import ipywidgets
 import numpy as np
 import pandas as pd
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from seisnb.coda import decay_table, measure_decay
-from seisnb.coda.internal import (
-    DEFAULT_FREQUENCIES,
-    NAMED_WINDOWS,
-    NoNoiseWarning,
-    Window,
-    apply_edits,
-    window_times,
-)
+from seisnb.coda.internal import NAMED_WINDOWS, edited_windows, preview_decay
 from seisnb.data import Edits
-from seisnb.data.internal import flags_of, windows_of, without_poor_mark
+from seisnb.data.internal import flags_of, windows_of
 from seisnb.plot import coda_fit
 from seisnb.plot.internal import CodaCurves
 from seisnb.signal.internal import component_choices
@@ -45,10 +38,10 @@ class CodaFitter(RecordEditor):
     def __init__(
         self,
         waves: xr.DataArray,
-        frequencies: Sequence[float] = DEFAULT_FREQUENCIES,
+        frequencies: Sequence[float] = (0.75, 1.5, 3.0, 6.0),
         *,
         component: str | None = None,
-        window: str | Window = "lg",
+        window: str | tuple[ArrayLike, ArrayLike] = "lg",
         min_snr: float | None = 1.5,
         correct_noise: bool = True,
         edits: Edits | str | os.PathLike[str] = DEFAULT_EDITS,
@@ -132,16 +125,11 @@ class CodaFitter(RecordEditor):
         return record if self._settings["component"] else record.isel(component=0)
 
     def _measure(self, start: float, end: float) -> xr.Dataset:
-        settings: dict[str, Any] = self._settings | {"window": (start, end)}
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", NoNoiseWarning)  # the status line says so
-            # Dropping dimensions afterwards is faster than having them restored for each drag.
-            fit = measure_decay(without_poor_mark(self._loaded), **settings).isel(record=0)
-        return fit.isel(component=0, missing_dims="ignore")
+        return preview_decay(self._loaded, **self._settings | {"window": (start, end)})
 
     def _show(self) -> None:
-        default = window_times(self._records.waves, self._settings["window"])[[self._index]]
-        times, rejected = apply_edits(self._loaded, default, self.edits)
+        window, rows = self._settings["window"], [self._index]
+        times, rejected = edited_windows(self._records.waves, window, self.edits, rows)
         self._fit = self._measure(*times[0])
         self._curves = CodaCurves(self._record(), self._fit)
         verdict = "rejected" if rejected[0] else flags_of(self.edits, self._loaded, "coda")[0]

@@ -5,7 +5,6 @@ from itertools import cycle
 import numpy as np
 import xarray as xr
 
-from seisnb.coda.internal import MEASURED
 from seisnb.plot.internal import CHI_LABEL, STACK_LABEL, CodaCurves, chi_models, readings
 from seisnb_widgets._base.canvas import Axes, Canvas, Layer, Line, Points, Span, Text, Traces
 from seisnb_widgets._base.canvas.layers import SERIES
@@ -96,9 +95,9 @@ def _draw_chi(canvas: Canvas, fit: xr.Dataset) -> None:
 
 def _band_summary(fit: xr.Dataset) -> str:
     parts = []
-    names = ("frequency", "band_status", "qc", "snr")
-    for frequency, status, qc, snr in zip(*(fit[name].values for name in names), strict=True):
+    names = ("frequency", "band_status", "chi", "qc", "snr")
+    for frequency, status, chi, qc, snr in zip(*(fit[name].values for name in names), strict=True):
         q = f"Qc {qc:.0f}" if np.isfinite(qc) else "no Qc"
         ratio = "noise unknown" if np.isnan(snr) else f"S/N {snr:.{0 if snr >= 10 else 1}f}"
-        parts.append(f"{frequency:g} Hz: {f'{q}, {ratio}' if status in MEASURED else status}")
+        parts.append(f"{frequency:g} Hz: {f'{q}, {ratio}' if np.isfinite(chi) else status}")
     return "   |   ".join(parts)

@@ -6,18 +6,10 @@ import ipywidgets
 import numpy as np
 import xarray as xr
 
+from seisnb._core.keywords import renamed
 from seisnb._core.labels import matching_rows
 from seisnb.coda import map_decay, scattering_kernels
-from seisnb.coda.internal import (
-    KERNELS,
-    MEASURED,
-    METHODS,
-    Geometry,
-    near_longitude,
-    places_of,
-    separation,
-    unit_vectors,
-)
+from seisnb.coda.internal import KERNELS, METHODS, Geometry, near_longitude
 from seisnb.plot.internal import CodaCurves
 from seisnb_widgets._base import controls
 from seisnb_widgets._base.canvas import Canvas, Pointer, Shortcut
@@ -44,6 +36,7 @@ class CodaMapExplorer(ipywidgets.VBox):
         variable: str = "gamma",
         *,
         method: str = "rim",
+        smoothing_length: float | None = None,
         smoothing: float | None = None,
         **options: Any,
     ) -> None:
@@ -51,6 +44,8 @@ class CodaMapExplorer(ipywidgets.VBox):
         usage = "decay must be what seisnb.coda.measure_decay returned for waves."
         if not measured:
             raise ValueError(usage)
+        if extra := set(decay.dims) - {"record", "component", "frequency"}:
+            raise ValueError(f"The explorer shows one {extra.pop()}. Select it in waves and decay.")
         try:
             waves = waves.isel(record=matching_rows(decay, waves, "waves"))
         except ValueError as error:
@@ -60,7 +55,6 @@ class CodaMapExplorer(ipywidgets.VBox):
         super().__init__()
         self._waves, self._decay, self._options = waves, decay, options
         self._geometry = geometry = Geometry.of(decay)
-        self._middles = places_of(unit_vectors(geometry.sources) + unit_vectors(geometry.receivers))
         self._canvas = Canvas(
             [
                 "map map map kernel kernel kernel",
@@ -87,8 +81,10 @@ class CodaMapExplorer(ipywidgets.VBox):
             max=1e4, step=10, **controls.compact("Smoothing (km)", 14)
         )
         self._syncing = False
-        self._record = self._nearest(np.array(geometry.centre))
-        self.select(variable=variable, method=method, smoothing=smoothing)
+        self._record = self._nearest(geometry.centre)
+        self.select(
+            variable=variable, method=method, smoothing=smoothing, smoothing_length=smoothing_length
+        )
         for key, control in (self._menus | {"smoothing": self._smoothing}).items():
             self._connect(key, control)
         self.children = [controls.row(*self._menus.values(), self._smoothing), self._canvas]
@@ -114,10 +110,13 @@ class CodaMapExplorer(ipywidgets.VBox):
             self.select()
 
     def select(self, **changes: Any) -> None:
-        """Change ``variable``, ``method``, ``component`` or ``smoothing``, and map again.
+        """Change ``variable``, ``method``, ``component`` or ``smoothing_length``, and map again.
 
-        A new method starts from its own default smoothing.
+        A new method starts from its own default smoothing. ``smoothing`` is the older name.
         """
+        if "smoothing_length" in changes:
+            old, length = changes.get("smoothing"), changes.pop("smoothing_length")
+            changes["smoothing"] = renamed("smoothing", old, "smoothing_length", length)
         try:
             for key in set(changes) - {"smoothing"}:
                 known = self._menus[key].options if key in self._menus else ()
@@ -160,17 +159,17 @@ class CodaMapExplorer(ipywidgets.VBox):
         self._smoothing.disabled = self._settings["method"] == "delaunay"
         self._syncing = False
 
-    def _nearest(self, place: np.ndarray) -> int:
+    def _nearest(self, place: tuple[float, float]) -> int:
         if not self._geometry.known.any():
             raise ValueError("No record has both positions and a window.")
-        gaps = np.where(self._geometry.known, separation(self._middles, place), np.inf)
+        gaps = self._geometry.distance_from(place)
         # Records that were measured come first, however far.
-        unmeasured = ~self._chosen(self._settings)["status"].isin(MEASURED).values
+        unmeasured = self._chosen(self._settings)["gamma"].isnull().values
         return int(np.lexsort([gaps, unmeasured | np.isinf(gaps)])[0])
 
     def _click(self, pointer: Pointer) -> None:
         if pointer.panel in ("map", "kernel"):
-            self.record = self._nearest(np.array([pointer.y, pointer.x]))
+            self.record = self._nearest((pointer.y, pointer.x))
 
     def _step(self, step: int) -> None:
         placed = np.flatnonzero(self._geometry.known)
@@ -181,7 +180,7 @@ class CodaMapExplorer(ipywidgets.VBox):
         attrs, variable = self._result.attrs, self._settings["variable"]
         kind = attrs["method"] if attrs["method"] in KERNELS else "rim"
         kernel = scattering_kernels(
-            fit, method=kind, spacing=attrs["spacing"], velocity=attrs["velocity"]
+            fit, method=kind, spacing_degrees=attrs["spacing"], velocity=attrs["velocity"]
         ).image(0)
         meridian = float(self._result["longitude"].mean())
         kernel["longitude"] = near_longitude(kernel["longitude"], meridian)

@@ -7,9 +7,9 @@ from scipy import sparse
 from scipy.spatial import Delaunay, KDTree, QhullError
 
 from seisnb._core.blas import serial_blas
-from seisnb.coda.geometry import Geometry, unit_vectors
+from seisnb._core.geodesy import EARTH_RADIUS
+from seisnb.coda._maps.geometry import Geometry, unit_vectors
 from seisnb.earth import to_local
-from seisnb.earth.internal import EARTH_RADIUS
 
 INTERPOLATIONS = ("delaunay", "cone")
 _SAME_PLACE = 1e-5  # km

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -9,9 +10,9 @@ import pandas as pd
 import xarray as xr
 
 from seisnb._core.doubts import LAPSE_TIME, first_doubt
+from seisnb._core.geodesy import great_circle
 from seisnb._core.ranges import SOURCE_DEPTH
 from seisnb.coda.ranges import LAPSE
-from seisnb.earth.internal import EARTH_RADIUS
 from seisnb.signal.internal import PLACE, warn_left_out
 
 PLACES = ("event_latitude", "event_longitude", "station_latitude", "station_longitude")
@@ -32,9 +33,9 @@ def places_of(vectors: np.ndarray) -> np.ndarray:
 
 
 def separation(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """Kilometres along the sphere between places (..., 2)."""
-    chord = np.linalg.norm(unit_vectors(first) - unit_vectors(second), axis=-1)
-    return 2 * EARTH_RADIUS * np.arcsin(np.minimum(chord / 2, 1))
+    """Kilometres between places (..., 2), on the sphere that the kernels assume."""
+    ends = first[..., 0], first[..., 1], second[..., 0], second[..., 1]
+    return great_circle(*ends, sphere=True).distance
 
 
 def near_longitude(longitude: Any, reference: float) -> Any:
@@ -78,15 +79,25 @@ class Geometry:
         return len(self.depth)
 
     def __getitem__(self, chosen: Any) -> "Geometry":
-        return Geometry(*(values[chosen] for values in vars(self).values()))
+        return Geometry(
+            self.sources[chosen], self.receivers[chosen], self.depth[chosen], self.window[chosen]
+        )
 
     @property
     def known(self) -> np.ndarray:
         return np.isfinite(np.hstack([self.sources, self.receivers, self.window])).all(axis=1)
 
-    @property
+    @cached_property
     def distance(self) -> np.ndarray:
         return separation(self.sources, self.receivers)
+
+    @property
+    def middles(self) -> np.ndarray:
+        return places_of(unit_vectors(self.sources) + unit_vectors(self.receivers))
+
+    def distance_from(self, place: tuple[float, float]) -> np.ndarray:
+        """Kilometres to the middle of each path; infinite for a record that is not `known`."""
+        return np.where(self.known, separation(self.middles, np.array(place)), np.inf)
 
     @property
     def centre(self) -> tuple[float, float]:
@@ -128,9 +139,14 @@ def _column(records: xr.Dataset, name: str) -> np.ndarray:
     count = records.sizes["record"]
     if name not in records.variables:
         return np.full(count, np.nan)
-    if set(records[name].dims) - {"record"}:
+    column = (
+        records[name] if "record" in records[name].dims else records[name].expand_dims(record=count)
+    )
+    # The members of an ensemble may each repeat the windows.
+    rows = _numbers(column.transpose("record", ...)).reshape(count, -1 if count else 1)
+    if rows.shape[1] > 1 and not np.allclose(rows, rows[:, :1], equal_nan=True):
         raise ValueError(f"{name} must have one value per record; it is over {records[name].dims}.")
-    return np.broadcast_to(_numbers(records[name]), count)
+    return rows[:, 0]
 
 
 def _numbers(array: xr.DataArray) -> np.ndarray:
@@ -141,19 +157,26 @@ def _numbers(array: xr.DataArray) -> np.ndarray:
 
 
 class Values:
-    """Some variables of a set of records, side by side as ``columns`` (record, column)."""
+    """Some variables of the ``measured`` records, side by side as ``columns`` (record, column)."""
 
-    def __init__(self, decay: Records, variables: str | Sequence[str]) -> None:
+    def __init__(
+        self, decay: Records, variables: str | Sequence[str], single: bool = False
+    ) -> None:
         self.records = decay = as_dataset(decay)
         names = [variables] if isinstance(variables, str) else list(dict.fromkeys(variables))
         choices = [str(name) for name, a in decay.variables.items() if "record" in a.dims]
         if not names or not set(names) <= set(choices):
             raise ValueError(f"Cannot map {variables!r}; choose from {', '.join(choices)}.")
-        self.geometry = Geometry.of(decay)
+        geometry = Geometry.of(decay)
         self._arrays = [decay[name].transpose("record", ...) for name in names]
-        count = len(self.geometry)
+        count = len(geometry)
         columns = np.hstack([_numbers(a).reshape(count, -1 if count else 0) for a in self._arrays])
-        usable = np.isfinite(columns) & self.geometry.known[:, None]
+        if single and columns.shape[1] > 1:
+            raise ValueError(
+                f"{names[0]} has {columns.shape[1]} values per record. Select one component, band "
+                'or seed, as in decay.sel(component="Z").'
+            )
+        usable = np.isfinite(columns) & geometry.known[:, None]
         noted = decay.set_coords("doubts") if "doubts" in decay else decay
         doubts = np.where(usable.any(axis=1), first_doubt(noted, (*LAPSE_TIME, *PLACE)), "")
         warn_left_out(noted, doubts)
@@ -163,8 +186,9 @@ class Values:
                 f"None of the {count} records has positions, a window and a value of "
                 f"{' or '.join(names)}. The status from measure_decay says why."
             )
-        self.columns = np.where(usable, columns, np.nan)
         self.measured = usable.any(axis=1)
+        self.geometry = geometry[self.measured]
+        self.columns = np.where(usable, columns, np.nan)[self.measured]
 
     def label(self, columns: np.ndarray, dims: tuple[str, ...], suffix: str = "") -> xr.Dataset:
         """The variables again, from an array over ``dims`` and column."""

@@ -7,7 +7,7 @@ from scipy import fft
 
 from seisnb._core.ranges import DISTANCE
 from seisnb._core.waveforms import make_waveforms
-from seisnb.coda.ranges import DECAY_RATE, EFFECTIVE_INVERSE_Q, LAPSE, SPREADING
+from seisnb.coda.internal import DECAY_RATE, EFFECTIVE_INVERSE_Q, LAPSE, SPREADING
 from seisnb.signal.internal import SAMPLING_RATE
 
 _ONSET_VELOCITY = 3.5  # km/s

@@ -12,6 +12,8 @@ from seisnb.coda.regression import fit_line
 def average_decay(decay: xr.Dataset, *, dim: str | Sequence[str] = "record") -> xr.Dataset:
     """Average ``chi`` over records, and read the mean both ways.
 
+    ``dim`` may name more, such as ``["record", "seed"]`` to pool an ensemble; others are kept.
+
     Returns ``chi``, ``chi_corrected``, ``qc``, ``gamma``, ``qe``, ``q0``, ``eta`` and the number of
     ``records``. Only records measured in every band count. A mean of single records' Q would
     instead leave out those that scatter to a negative value. If the mean fades more slowly than

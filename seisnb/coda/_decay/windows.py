@@ -1,6 +1,7 @@
 """Coda windows, in seconds after origin, and the edits that a person made to them."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -9,38 +10,36 @@ from numpy.typing import ArrayLike
 from seisnb._core.doubts import UNSURE_DEPTH
 from seisnb._core.labels import RecordValues, per_record
 from seisnb._core.ranges import DISTANCE, Range
-from seisnb._core.records import record_column, with_all_dims
+from seisnb._core.records import over_extra_dims, record_column, record_coords, with_all_dims
+from seisnb._core.waveforms import DIMS
 from seisnb.coda.ranges import LAPSE
 from seisnb.data import Edits
 from seisnb.data.internal import flags_of, has_doubt, windows_of
-from seisnb.signal.internal import LONG_TIME, WAVE_SPEED
+from seisnb.signal.internal import CODA_VELOCITY, LONG_TIME, WAVE_SPEED
 
 Window = tuple[ArrayLike, ArrayLike]
 
 
 def lg_window(
-    waves: xr.DataArray, *, velocity: float = 2.6, duration: float = 45.0
-) -> tuple[np.ndarray, np.ndarray]:
+    waves: xr.DataArray, *, velocity: float = CODA_VELOCITY, duration: float = 45.0
+) -> tuple[Any, Any]:
     """Start and end (s after origin) of each Lg coda, which starts at ``velocity`` (km/s).
 
     The arrays remember their records, so they also serve the same records sorted or selected.
+    For an ensemble they are DataArrays, with its further dimensions.
     """
-    start = _distance(waves) / _positive("velocity", velocity, WAVE_SPEED)
-    return _labelled(waves, start, duration)
+    return _window_after(waves, _distance, velocity, duration)
 
 
 def twice_s_window(
     waves: xr.DataArray, *, velocity: float = 3.5, duration: float = 30.0
-) -> tuple[np.ndarray, np.ndarray]:
+) -> tuple[Any, Any]:
     """Start and end (s after origin) of each local coda, which starts at twice the S time.
 
     S travels straight from the hypocentre at ``velocity`` (km/s). An unknown depth counts as zero,
     and one that is in doubt gives NaN. The arrays remember their records, as in `lg_window`.
     """
-    depth = np.nan_to_num(record_column(with_all_dims(waves), "event_depth", 0))
-    depth[has_doubt(waves, UNSURE_DEPTH)] = np.nan
-    start = 2 * np.hypot(_distance(waves), depth) / _positive("velocity", velocity, WAVE_SPEED)
-    return _labelled(waves, start, duration)
+    return _window_after(waves, _twice_slant, velocity, duration)
 
 
 NAMED_WINDOWS: dict[str, Callable[[xr.DataArray], tuple[np.ndarray, np.ndarray]]] = {
@@ -49,7 +48,7 @@ NAMED_WINDOWS: dict[str, Callable[[xr.DataArray], tuple[np.ndarray, np.ndarray]]
 }
 
 
-def window_times(waves: xr.DataArray, window: str | Window) -> np.ndarray:
+def _window_times(waves: xr.DataArray, window: str | Window) -> np.ndarray:
     """(record, 2): the start and end that a name or a pair stands for."""
     count = waves.sizes["record"]
     usage = (
@@ -75,13 +74,20 @@ def window_times(waves: xr.DataArray, window: str | Window) -> np.ndarray:
     return np.column_stack([start, end])
 
 
-def apply_edits(
-    waves: xr.DataArray, times: np.ndarray, edits: Edits
+def edited_windows(
+    waves: xr.DataArray,
+    window: str | Window,
+    edits: Edits | None,
+    rows: slice | list[int] = slice(None),
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The windows with a person's in place of the defaults, and which records they rejected.
+    """The windows of some ``rows``, a person's in place of the defaults, and which they rejected.
 
     A record marked poor is rejected too, unless its coda was accepted.
     """
+    times = _window_times(waves, window)[rows]
+    if edits is None:
+        return times, np.zeros(len(times), bool)
+    waves = waves.isel(record=rows)
     edited = windows_of(edits, waves, "coda")
     verdict, quality = flags_of(edits, waves, "coda"), flags_of(edits, waves, "quality")
     rejected = (verdict == "rejected") | ((quality == "poor") & (verdict != "accepted"))
@@ -99,11 +105,25 @@ def _distance(waves: xr.DataArray) -> np.ndarray:
     return distance
 
 
-def _labelled(
-    waves: xr.DataArray, start: np.ndarray, duration: float
-) -> tuple[np.ndarray, np.ndarray]:
-    end = start + _positive("duration", duration, LONG_TIME)
-    return RecordValues.of(waves, start), RecordValues.of(waves, end)
+def _twice_slant(waves: xr.DataArray) -> np.ndarray:
+    depth = np.nan_to_num(record_column(with_all_dims(waves), "event_depth", 0))
+    depth[has_doubt(waves, UNSURE_DEPTH)] = np.nan
+    return 2 * np.hypot(_distance(waves), depth)
+
+
+def _window_after(
+    waves: xr.DataArray,
+    path: Callable[[xr.DataArray], np.ndarray],
+    velocity: float,
+    duration: float,
+) -> tuple[Any, Any]:
+    @over_extra_dims
+    def paths(member: xr.DataArray) -> xr.DataArray:
+        return xr.DataArray(path(member), record_coords(with_all_dims(member)), "record")
+
+    length = RecordValues.of(waves, path(waves)) if set(waves.dims) <= set(DIMS) else paths(waves)
+    start = length / _positive("velocity", velocity, WAVE_SPEED)
+    return start, start + _positive("duration", duration, LONG_TIME)
 
 
 def _positive(name: str, value: float, plausible: Range) -> float:

@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 import xarray as xr
-from pyproj import Geod
 from scipy import fft
 
+from seisnb._core.geodesy import great_circle
 from seisnb._core.progress import progress_bar
 from seisnb._core.waveforms import make_waveforms
-from seisnb.coda.synthetic import spectral_slices
+from seisnb._studies.random_codas import spectral_slices
 from seisnb.earth import to_geographic, to_local
 
 _ORIGIN = (32.0, 52.0)
@@ -55,9 +55,9 @@ def synthetic_survey(records: int = 2000, *, noise: float = 0.002, seed: int = 0
     pairs = np.argwhere((apart > _DISTANCES[0]) & (apart < _DISTANCES[1]))
     event, station = pairs[np.sort(rng.permutation(len(pairs))[:records])].T
     source, receiver = _geographic(events[event]), _geographic(stations[station])
-    azimuth, back_azimuth, distance = _path(source, receiver)
+    distance, azimuth, back_azimuth = great_circle(*source, *receiver)
     gamma = _along_rays(events[event], stations[station])
-    echoes = [_path(source, place)[2] + _path(receiver, place)[2] for place in _SCATTERERS]
+    echoes = [great_circle(*source, *at)[0] + great_circle(*receiver, *at)[0] for at in _SCATTERERS]
     strength = rng.lognormal(0, 0.7, events.size)[event] * rng.lognormal(0, 0.2, _STATIONS)[station]
 
     time = np.arange(_START * _RATE, _END * _RATE) / _RATE
@@ -79,8 +79,8 @@ def synthetic_survey(records: int = 2000, *, noise: float = 0.002, seed: int = 0
         "event": np.array([f"stand-in {number}" for number in event]),
         "station": np.array([f"XX.S{number:02d}" for number in station]),
         "distance": distance,
-        "azimuth": azimuth % 360,
-        "back_azimuth": back_azimuth % 360,
+        "azimuth": azimuth,
+        "back_azimuth": back_azimuth,
         "event_latitude": source[0],
         "event_longitude": source[1],
         "station_latitude": receiver[0],
@@ -99,12 +99,6 @@ def _places(rng: np.random.Generator, count: int, in_belt: float) -> np.ndarray:
 
 def _geographic(places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return to_geographic(places.real, places.imag, origin=_ORIGIN)
-
-
-def _path(start: tuple, end: tuple) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    x0, y0, x1, y1 = np.broadcast_arrays(start[1], start[0], end[1], end[0])
-    azimuth, back_azimuth, metres = Geod(ellps="WGS84").inv(x0, y0, x1, y1)
-    return azimuth, back_azimuth, metres / 1000
 
 
 def _gamma(places: np.ndarray) -> np.ndarray:

@@ -7,11 +7,11 @@ import numpy as np
 import xarray as xr
 from scipy import sparse
 
+from seisnb._core.geodesy import EARTH_RADIUS
 from seisnb._core.jit import kernel
 from seisnb._core.limits import usable_memory
-from seisnb.coda.geometry import Geometry, Records, as_dataset, unit_vectors
-from seisnb.coda.grid import Grid, ellipse_boxes
-from seisnb.earth.internal import EARTH_RADIUS
+from seisnb.coda._maps.geometry import Geometry, Records, as_dataset, unit_vectors
+from seisnb.coda._maps.grid import Grid, ellipse_boxes, in_degrees
 
 KERNELS = ("rim", "interior")
 _RECORDS_PER_BLOCK = 256
@@ -37,18 +37,24 @@ class ScatteringKernels:
 
 
 def scattering_kernels(
-    decay: Records, *, method: str = "rim", spacing: float = 0.2, velocity: float = 3.5
+    decay: Records,
+    *,
+    method: str = "rim",
+    spacing_degrees: float | None = None,
+    velocity: float = 3.5,
+    spacing: float = 0.2,
 ) -> ScatteringKernels:
     """The weight of each cell in each record's coda, by its area on the sphere.
 
     A wave scattered once, at ``velocity`` (km/s), arrives at t_S + t_R. ``"rim"`` takes the cells
     for which that falls inside the window, and ``"interior"`` all for which it comes before the
     window's middle. Rows sum to 1, but are empty for a record with no position or no such cell.
+    ``spacing_degrees``, or ``spacing``, is the size of the cells, as in `map_decay`.
     """
     geometry = Geometry.of(as_dataset(decay))
     if not geometry.known.any():
         raise ValueError("No record has both positions and a window.")
-    grid = Grid.around(geometry, spacing, velocity)
+    grid = Grid.around(geometry, in_degrees(spacing, spacing_degrees), velocity)
     return ScatteringKernels(averaging_matrix(geometry, grid, method, velocity), grid)
 
 
@@ -139,7 +145,10 @@ def _box(
     step: float,
     gains: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """Per cell: its index or -1, the path through it, that path's range across it, its weight."""
+    """Per cell: its index or -1, the path through it, that path's range across it, its weight.
+
+    The great circles are written out because compiled code cannot call pyproj.
+    """
     east = np.arange(box[1], box[3] + 1) * step
     cos_east, sin_east = np.cos(east), np.sin(east)
     size, last = (box[2] - box[0] + 1) * east.size, gains.shape[1] - 1

@@ -7,10 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from seisnb.coda.geometry import Geometry
-from seisnb.coda.grid import KM_PER_DEGREE, Grid
-from seisnb.coda.interpolation import INTERPOLATIONS, interpolate
-from seisnb.coda.kernels import KERNELS, averaging_matrix
+from seisnb._core.geodesy import KM_PER_DEGREE
+from seisnb._core.keywords import renamed
+from seisnb.coda._maps.geometry import Geometry
+from seisnb.coda._maps.grid import Grid
+from seisnb.coda._maps.interpolation import INTERPOLATIONS, interpolate
+from seisnb.coda._maps.kernels import KERNELS, averaging_matrix
 from seisnb.coda.ranges import SMOOTHING
 from seisnb.inverse import solve_sirt
 from seisnb.signal.internal import WAVE_SPEED
@@ -19,6 +21,10 @@ METHODS = (*KERNELS, *INTERPOLATIONS)
 DEFAULT_CELLS = {"rim": 2, "interior": 2, "delaunay": 0, "cone": 8}  # of smoothing
 _DAMPING = 1.0  # without it, the edges of a map take up the noise
 _LEAST_OVERLAP = 0.5  # of a kernel with the covered cells, for a prediction
+
+
+def in_km(smoothing: Any, smoothing_length: Any, default: float | None = None) -> Any:
+    return renamed("smoothing", smoothing, "smoothing_length", smoothing_length, default=default)
 
 
 @dataclass
@@ -36,9 +42,7 @@ class Mapper:
         if self.method not in METHODS:
             choices = ", ".join(map(repr, METHODS))
             raise ValueError(f"method must be one of {choices}; got {self.method!r}.")
-        if self.smoothing is not None and not 0 <= self.smoothing < np.inf:
-            raise ValueError(f"smoothing is in km, zero or more; got {self.smoothing}.")
-        SMOOTHING.check("smoothing", self.smoothing)
+        SMOOTHING.check("The smoothing", self.smoothing)
         WAVE_SPEED.check("velocity", self.velocity)
 
     @property
@@ -75,9 +79,9 @@ class Mapper:
         smooth = self.grid.smoother(self.width)
         return {"iterations": self.iterations, "smooth": smooth, "damping": _DAMPING}
 
-    def coverage(self, used: np.ndarray) -> np.ndarray:
-        """How many of the used records sample each cell."""
-        matrix = self.matrix
+    def coverage(self, used: np.ndarray | None = None) -> np.ndarray:
+        """How many of the records, or of the ``used`` ones, sample each cell."""
+        matrix, used = self.matrix, np.ones(len(self.geometry)) if used is None else used
         hits = type(matrix)(
             (np.ones(matrix.nnz, np.float32), matrix.indices, matrix.indptr), matrix.shape
         )

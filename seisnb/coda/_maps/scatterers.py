@@ -6,10 +6,11 @@ import numpy as np
 import xarray as xr
 
 from seisnb._core.labels import matching_rows
-from seisnb._core.records import record_column, with_all_dims
-from seisnb.coda.geometry import Geometry, Values
-from seisnb.coda.kernels import shell_matrix
-from seisnb.coda.mapper import Mapper
+from seisnb._core.records import over_extra_dims, record_column, require_records, with_all_dims
+from seisnb.coda._maps.geometry import Geometry, Values
+from seisnb.coda._maps.grid import in_degrees
+from seisnb.coda._maps.kernels import shell_matrix
+from seisnb.coda._maps.mapper import Mapper, in_km
 from seisnb.coda.regression import fit_line
 from seisnb.inverse import solve_sirt
 from seisnb.signal import band_envelopes
@@ -34,18 +35,21 @@ def surface_spreading(distance: np.ndarray) -> np.ndarray:
     return _HINGES[0] / distance
 
 
+@over_extra_dims
 def image_scatterers(
     waves: xr.DataArray,
     decay: xr.Dataset,
     *,
     interval: float = 2.0,
     normalize: str = "source",
-    spacing: float = 0.2,
-    smoothing: float = 0.0,
+    spacing_degrees: float | None = None,
+    smoothing_length: float | None = None,
     iterations: int = 10,
     velocity: float = 3.5,
     source_spreading: Spreading = rigan_spreading,
     receiver_spreading: Spreading = surface_spreading,
+    spacing: float = 0.2,
+    smoothing: float = 0.0,
 ) -> xr.Dataset:
     """Migrate the bursts of power in many codas back to where they were scattered.
 
@@ -59,8 +63,8 @@ def image_scatterers(
     normalize
         ``"source"`` scales all of an event's records by one factor (7.11). ``"record"`` divides
         each by its own trend, as Nishigami (1997) does, which also removes site amplification.
-    spacing, smoothing, iterations, velocity
-        As in `map_decay`.
+    spacing_degrees, smoothing_length, iterations, velocity, spacing, smoothing
+        As in `map_decay`, but there is no smoothing by default.
     source_spreading, receiver_spreading
         Relative power as functions of distance (km). By default, eqs. 7.9 and 7.10.
 
@@ -68,12 +72,12 @@ def image_scatterers(
     -------
     ``intensity``, the relative excess of scattering in each cell, and ``coverage`` in records.
     """
+    require_records(waves)
     if normalize not in ("source", "record"):
         raise ValueError(f"normalize must be 'source' or 'record'; got {normalize!r}.")
-    values = Values(decay, "gamma")
-    if values.columns.shape[1] > 1:
-        raise ValueError('Select one component of decay, as in decay.sel(component="Z").')
-    geometry = values.geometry[values.measured]
+    spacing, smoothing = in_degrees(spacing, spacing_degrees), in_km(smoothing, smoothing_length, 0)
+    values = Values(decay, "gamma", single=True)
+    geometry = values.geometry
     longest = np.ptp(geometry.window, axis=1).max()
     if not 0 < interval <= longest / _FEWEST_INTERVALS:
         raise ValueError(
@@ -101,7 +105,7 @@ def image_scatterers(
     # Dividing each equation by its sum keeps the nearest records from drowning the rest.
     matrix.data /= np.repeat(totals, np.diff(matrix.indptr))
     model = solve_sirt(matrix, excess.ravel(), **mapper.sirt_options)
-    coverage = mapper.coverage(np.ones(len(geometry)))
+    coverage = mapper.coverage()
     maps = {"intensity": np.where(coverage > 0, model, np.nan), "coverage": coverage}
     attrs = mapper.attrs | {"interval": interval, "normalize": normalize, "records": len(geometry)}
     return xr.Dataset({name: grid.label(cells) for name, cells in maps.items()}, attrs=attrs)

@@ -1,16 +1,18 @@
 """Maps of any per-record value, and predictions for new sources and receivers."""
 
 from collections.abc import Sequence
-from numbers import Integral
 
 import numpy as np
 import xarray as xr
 
-from seisnb.coda.geometry import Geometry, Records, Values, as_dataset
-from seisnb.coda.grid import MAP_DIMS
-from seisnb.coda.interpolation import INTERPOLATIONS
-from seisnb.coda.mapper import Mapper
+from seisnb._core.keywords import renamed
+from seisnb._core.records import record_coords
+from seisnb.coda._maps.geometry import Geometry, Records, Values, as_dataset
+from seisnb.coda._maps.grid import MAP_DIMS, in_degrees
+from seisnb.coda._maps.interpolation import INTERPOLATIONS
+from seisnb.coda._maps.mapper import Mapper, in_km
 from seisnb.earth.internal import check_position
+from seisnb.inverse.internal import Resampler
 
 _COLUMNS_PER_SOLVE = 32
 
@@ -20,14 +22,17 @@ def map_decay(
     variables: str | Sequence[str] = ("gamma", "qe"),
     *,
     method: str = "rim",
-    spacing: float = 0.2,
-    smoothing: float | None = None,
+    spacing_degrees: float | None = None,
+    smoothing_length: float | None = None,
     iterations: int = 50,
     velocity: float = 3.5,
     source: tuple[float, float] | None = None,
     receiver: tuple[float, float] | None = None,
-    bootstrap: int = 0,
+    samples: int | None = None,
     seed: int = 0,
+    spacing: float = 0.2,
+    smoothing: float | None = None,
+    bootstrap: int = 0,
 ) -> xr.Dataset:
     """Map per-record values over latitude and longitude. Cells without coverage are NaN.
 
@@ -38,13 +43,13 @@ def map_decay(
         ``station_latitude``, ``station_longitude``, ``window_start`` and ``window_end`` (s after
         origin), and perhaps ``event_depth``.
     variables
-        What to map. Other dimensions, such as component and frequency, are kept.
+        What to map. Other dimensions, such as component, frequency and seed, are kept.
     method
         ``"rim"`` or ``"interior"`` inverts `scattering_kernels` by filtered SIRT. ``"delaunay"``
         and ``"cone"`` interpolate, and need ``source`` or ``receiver``.
-    spacing
-        Of the cells, in degrees.
-    smoothing
+    spacing_degrees
+        The size of the cells, 0.2° by default.
+    smoothing_length
         In km: the standard deviation of the filter on each update (2 cells by default), or the
         cone's radius (8 cells). Triangles have none.
     iterations, velocity
@@ -52,27 +57,33 @@ def map_decay(
     source, receiver
         A (latitude, longitude). The map then shows what would be measured with that end fixed and
         the other in each cell, out to the longest distance in the data.
-    bootstrap
-        How many times to resample the events, for each ``NAME_error`` (one standard deviation).
+    samples, seed
+        How many times to resample the events, and the seed of those draws. None by default.
+    spacing, smoothing, bootstrap
+        Older names of ``spacing_degrees``, ``smoothing_length`` and ``samples``.
 
     Returns
     -------
     Each variable. A map of the ground also has ``coverage``: how many records sample each cell.
+    Resampling adds each ``NAME_samples``, over ``sample``, and its standard deviation
+    ``NAME_error``.
     """
+    spacing, smoothing = in_degrees(spacing, spacing_degrees), in_km(smoothing, smoothing_length)
     values = Values(decay, variables)
-    geometry, columns = values.geometry[values.measured], values.columns[values.measured]
+    geometry, columns = values.geometry, values.columns
     mapper = Mapper(geometry, method, spacing, smoothing, iterations, velocity)
     grid, attrs = mapper.grid, mapper.attrs | {"records": len(geometry)}
-    if not (isinstance(bootstrap, Integral) and (bootstrap == 0 or bootstrap > 1)):
-        raise ValueError(f"bootstrap is a number of samples, 2 or more, or 0; got {bootstrap}.")
+    count = renamed("bootstrap", bootstrap, "samples", samples, default=0)
+    resampler = Resampler(count, seed, optional=True, name="bootstrap" if bootstrap else "samples")
 
     def labelled(model: np.ndarray, suffix: str = "") -> xr.Dataset:
-        maps = values.label(model.reshape(*grid.shape, -1), MAP_DIMS, suffix)
+        dims = ("sample",) * (model.ndim - 2) + MAP_DIMS
+        maps = values.label(model.reshape(*model.shape[:-2], *grid.shape, -1), dims, suffix)
         return maps.assign_coords(grid.coords).assign_attrs(attrs)
 
     if source is not None or receiver is not None:
-        if bootstrap or (source is not None and receiver is not None):
-            raise ValueError("Give only one of source, receiver and bootstrap.")
+        if resampler or (source is not None and receiver is not None):
+            raise ValueError("Give only one of source, receiver and samples (bootstrap).")
         end = "source" if receiver is None else "receiver"
         attrs[end] = check_position(end, source if receiver is None else receiver)
         ends = {"source": grid.places, "receiver": grid.places, end: np.array(attrs[end])}
@@ -89,11 +100,13 @@ def map_decay(
 
     model = mapper.map(columns)
     maps = labelled(model)
-    maps["coverage"] = grid.label(mapper.coverage(np.ones(len(geometry))))
-    if bootstrap:
-        errors = np.where(np.isnan(model), np.nan, _errors(mapper, columns, bootstrap, seed))
-        maps = maps.assign(labelled(errors, "_error")).assign_attrs(bootstrap=bootstrap, seed=seed)
-    return maps
+    maps["coverage"] = grid.label(mapper.coverage())
+    if not resampler:
+        return maps
+    models, errors = _resampled(mapper, columns, resampler)
+    models[:, np.isnan(model)] = errors[np.isnan(model)] = np.nan
+    maps = maps.assign(labelled(errors, "_error")).assign(labelled(models, "_samples"))
+    return resampler.dataset(maps.assign_attrs(bootstrap=resampler.samples))
 
 
 def predict_decay(
@@ -102,10 +115,12 @@ def predict_decay(
     variables: str | Sequence[str] = ("gamma", "qe"),
     *,
     method: str = "rim",
-    spacing: float = 0.2,
-    smoothing: float | None = None,
+    spacing_degrees: float | None = None,
+    smoothing_length: float | None = None,
     iterations: int = 50,
     velocity: float = 3.5,
+    spacing: float = 0.2,
+    smoothing: float | None = None,
 ) -> xr.Dataset:
     """What ``records`` would measure, according to ``decay``. The options are `map_decay`'s.
 
@@ -113,26 +128,33 @@ def predict_decay(
     of ``decay`` do. A prediction is NaN if under half of its kernel is covered, or if no recorded
     pair is near enough to interpolate.
     """
+    spacing, smoothing = in_degrees(spacing, spacing_degrees), in_km(smoothing, smoothing_length)
     values, records = Values(decay, variables), as_dataset(records)
-    geometry, columns = values.geometry[values.measured], values.columns[values.measured]
-    mapper = Mapper(geometry, method, spacing, smoothing, iterations, velocity)
-    predicted = mapper.predict(columns, Geometry.of(records, windows_like=geometry))
-    coords = {name: c.variable for name, c in records.coords.items() if c.dims == ("record",)}
+    mapper = Mapper(values.geometry, method, spacing, smoothing, iterations, velocity)
+    predicted = mapper.predict(values.columns, Geometry.of(records, windows_like=values.geometry))
     result = values.label(predicted, ("record",)).transpose("record", ...)
-    return result.assign_coords(coords).assign_attrs(mapper.attrs)
+    return result.assign_coords(record_coords(records)).assign_attrs(mapper.attrs)
 
 
-def _errors(mapper: Mapper, columns: np.ndarray, samples: int, seed: int) -> np.ndarray:
-    """Whole events are resampled, because the records of one share their errors."""
+def _resampled(
+    mapper: Mapper, columns: np.ndarray, resampler: Resampler
+) -> tuple[np.ndarray, np.ndarray]:
+    """Models over (sample, cell, column), and their standard deviation.
+
+    Whole events are resampled, because the records of one share their errors.
+    """
     event = mapper.geometry.groups("event")
     if (count := event.max() + 1) < 3:
         raise ValueError(f"The bootstrap resamples events, and needs 3 or more; there are {count}.")
-    draws = np.random.default_rng(seed).multinomial(count, np.full(count, 1 / count), samples).T
-    errors = []
-    for column in columns.T:
-        models = []
-        for first in range(0, samples, _COLUMNS_PER_SOLVE):
-            weights = draws[event, first : first + _COLUMNS_PER_SOLVE]
-            models.append(mapper.invert(np.broadcast_to(column[:, None], weights.shape), weights))
-        errors.append(np.ma.masked_invalid(np.hstack(models)).std(axis=1, ddof=1).filled(np.nan))
-    return np.column_stack(errors)
+    draws = resampler.weights(event)
+    models = np.empty((resampler.samples, mapper.matrix.shape[1], columns.shape[1]), np.float32)
+
+    def solve(block: range) -> None:
+        weights = draws[block].T
+        for number, column in enumerate(columns.T):
+            data = np.broadcast_to(column[:, None], weights.shape)
+            models[block, :, number] = mapper.invert(data, weights).T
+
+    resampler.map_blocks(solve, _COLUMNS_PER_SOLVE)
+    errors = [np.ma.masked_invalid(each).std(axis=1, ddof=1, dtype=float) for each in models.T]
+    return models, np.ma.column_stack(errors).filled(np.nan)

@@ -4,6 +4,7 @@ import os
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,17 +12,17 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from seisnb._core.doubts import LAPSE_TIME, UNSURE_DEPTH, UNSURE_POSITION
-from seisnb._core.records import map_records, record_column, sample_interval
+from seisnb._core.keywords import renamed
+from seisnb._core.records import map_records, over_extra_dims, record_column, sample_interval
+from seisnb.coda._decay.slopes import SlopeFitter
+from seisnb.coda._decay.statuses import status_text
+from seisnb.coda._decay.windows import Window, edited_windows
 from seisnb.coda.ranges import SPREADING
 from seisnb.coda.regression import fit_line
-from seisnb.coda.slopes import SlopeFitter
-from seisnb.coda.statuses import status_text
-from seisnb.coda.windows import Window, apply_edits, window_times
 from seisnb.data import Edits
 from seisnb.data.internal import existing_edits, flags_of, without_poor_mark
 from seisnb.signal.internal import Bands, Selection, check_below_nyquist, earliest_arrival
 
-DEFAULT_FREQUENCIES = (0.75, 1.5, 3.0, 6.0)
 _RATES = ("chi", "chi_error", "chi_corrected", "gamma", "gamma_error", "gamma_corrected")
 _UNITS = dict.fromkeys(_RATES, "1/s") | {"centroid": "Hz"}
 _UNITS |= dict.fromkeys(("window_start", "window_end", "lapse_time"), "s")
@@ -31,9 +32,10 @@ class NoNoiseWarning(UserWarning):
     """Some records were measured without a noise estimate."""
 
 
+@over_extra_dims
 def measure_decay(
     waves: xr.DataArray,
-    frequencies: ArrayLike = DEFAULT_FREQUENCIES,
+    frequencies: ArrayLike = (0.75, 1.5, 3.0, 6.0),
     *,
     component: str | Sequence[str] | None = None,
     window: str | Window = "lg",
@@ -41,16 +43,20 @@ def measure_decay(
     correct_noise: bool = True,
     spreading: float = 1.0,
     octaves: float = 1.0,
-    smoothing: float = 2.0,
+    smoothing_time: float | None = None,
     use_centroids: bool = False,
     edits: Edits | str | os.PathLike[str] | None = None,
+    smoothing: float = 2.0,
 ) -> xr.Dataset:
     """Measure how fast each record's coda decays in each band, and fit both models to that.
 
     Parameters
     ----------
-    frequencies, component, octaves, smoothing
-        The envelopes, as in `seisnb.signal.band_envelopes`.
+    waves
+        Any further dimension, such as an ensemble's ``seed``, is kept in the result.
+    frequencies, component, octaves, smoothing_time
+        The envelopes, as in `seisnb.signal.band_envelopes`. Power is averaged over 2 s by default,
+        and ``smoothing`` is the older name of ``smoothing_time``.
     window
         ``"lg"``, ``"twice-s"``, or ``(start, end)`` in seconds after origin, each a number or one
         per record. `lg_window` and `twice_s_window` make such pairs. Theirs, and DataArrays, are
@@ -80,6 +86,7 @@ def measure_decay(
     "negative q" or "no noise window" keeps its values, since averages need them. A record whose
     lapse time or position is among its ``doubts`` is not measured.
     """
+    smoothing = renamed("smoothing", smoothing, "smoothing_time", smoothing_time, default=2.0)
     bands = Bands.checked(frequencies, octaves, smoothing)
     min_snr = min_snr or 0.0
     if not min_snr >= 0:
@@ -89,13 +96,10 @@ def measure_decay(
     SPREADING.check("spreading", spreading)
     selection = Selection.of(waves, component)
     whole = selection.waves
-    if not whole.sizes["record"]:
-        raise ValueError("These waveforms hold no records; widen the selection.")
     check_below_nyquist(bands.centres, sample_interval(whole))
-    times, rejected = window_times(whole, window), np.zeros(whole.sizes["record"], bool)
+    edits = None if edits is None else existing_edits(edits)
+    times, rejected = edited_windows(whole, window, edits)
     if edits is not None:
-        edits = existing_edits(edits)
-        times, rejected = apply_edits(whole, times, edits)
         accepted = flags_of(edits, whole, "coda") == "accepted"
         selection = replace(selection, waves=without_poor_mark(whole, accepted))
     by_depth = [UNSURE_DEPTH] if isinstance(window, str) and window.lower() == "twice-s" else []
@@ -137,8 +141,17 @@ def measure_decay(
     ).squeeze(selection.dropped)
 
 
+def preview_decay(record: xr.DataArray, **options: Any) -> xr.Dataset:
+    """The fit of one record and component, for a person to judge: even if it is marked poor."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", NoNoiseWarning)  # the status says so
+        # Dropping dimensions afterwards is faster than having them restored for each drag.
+        fit = measure_decay(without_poor_mark(record), **options).isel(record=0)
+    return fit.isel(component=0, missing_dims="ignore")
+
+
 def decay_table(decay: xr.Dataset) -> pd.DataFrame:
-    """The per-record values of `measure_decay`: one row per record, or record and component."""
+    """The per-record values of `measure_decay`: a row per record, component and seed."""
     labels = [name for name in ("event", "station", "distance") if name in decay.coords]
     scalars = decay.drop_dims("frequency")
     if not scalars.dims:
@@ -222,5 +235,5 @@ def _warn_of_missing_noise(values: dict[str, np.ndarray]) -> None:
             "measure the noise in some bands. Those bands (snr is NaN) are neither gated nor "
             "corrected. Start the records earlier, or pass min_snr=None and correct_noise=False.",
             NoNoiseWarning,
-            stacklevel=3,
+            stacklevel=4,
         )

@@ -9,10 +9,11 @@ from numpy.typing import ArrayLike
 
 from seisnb._core.drafts import write_whole
 from seisnb._core.ranges import Range
-from seisnb.coda.geometry import Geometry, Records, as_dataset
-from seisnb.coda.grid import MAP_DIMS, Grid
-from seisnb.coda.kernels import KERNELS, averaging_matrix
-from seisnb.coda.mapper import average_over
+from seisnb._core.records import record_coords
+from seisnb.coda._maps.geometry import Geometry, Records, as_dataset
+from seisnb.coda._maps.grid import MAP_DIMS, Grid
+from seisnb.coda._maps.kernels import KERNELS, averaging_matrix
+from seisnb.coda._maps.mapper import average_over
 from seisnb.coda.ranges import SPREADING
 from seisnb.signal.internal import FREQUENCY
 
@@ -73,8 +74,8 @@ def model_envelopes(
     first, last = geometry.window.T
     time = xr.DataArray(np.linspace(first, last, points, axis=1), dims=("record", "point"))
     envelope = (time / time[:, 0]) ** -spreading * np.exp(-chi * (time - time[:, 0]))
-    coords = {name: c.variable for name, c in records.coords.items() if c.dims == ("record",)}
-    envelope = envelope.assign_coords(coords | {"time": time.assign_attrs(units="s").variable})
+    coords = record_coords(records) | {"time": time.assign_attrs(units="s").variable}
+    envelope = envelope.assign_coords(coords)
     return envelope.transpose("record", ..., "point").drop_attrs(deep=False).assign_attrs(units="1")
 
 

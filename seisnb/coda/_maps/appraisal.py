@@ -1,6 +1,6 @@
 """How far to trust a map: what it resolves, and what it predicts."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from numbers import Integral
 
 import numpy as np
@@ -8,9 +8,10 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from seisnb.coda.geometry import Geometry, Records, Values
-from seisnb.coda.interpolation import INTERPOLATIONS
-from seisnb.coda.mapper import METHODS, Mapper, average_over
+from seisnb.coda._maps.geometry import Records, Values
+from seisnb.coda._maps.grid import in_degrees
+from seisnb.coda._maps.interpolation import INTERPOLATIONS
+from seisnb.coda._maps.mapper import METHODS, Mapper, average_over, in_km
 from seisnb.coda.ranges import SMOOTHING
 from seisnb.coda.regression import fit_line
 
@@ -22,11 +23,13 @@ def checkerboard_test(
     cells: int = 13,
     noise: float = 0.0,
     method: str = "rim",
-    spacing: float = 0.2,
-    smoothing: float | None = None,
+    spacing_degrees: float | None = None,
+    smoothing_length: float | None = None,
     iterations: int = 50,
     velocity: float = 3.5,
     seed: int = 0,
+    spacing: float = 0.2,
+    smoothing: float | None = None,
 ) -> xr.Dataset:
     """Map a checkerboard of ±1, ``cells`` wide, as the records that have ``variable`` would see it.
 
@@ -38,12 +41,13 @@ def checkerboard_test(
         raise ValueError(
             f"cells must be a whole number, and noise 0 or more; got {cells}, {noise}."
         )
-    geometry, _ = _one_column(decay, variable)
+    spacing, smoothing = in_degrees(spacing, spacing_degrees), in_km(smoothing, smoothing_length)
+    geometry = Values(decay, variable, single=True).geometry
     mapper = Mapper(geometry, method, spacing, smoothing, iterations, velocity)
     grid = mapper.grid
     checkers = 1 - 2 * ((np.round(grid.places / spacing) // cells).sum(axis=1) % 2)
     data = mapper.matrix @ checkers + np.random.default_rng(seed).normal(0, noise, len(geometry))
-    coverage = mapper.coverage(np.ones(len(geometry)))
+    coverage = mapper.coverage()
     maps = {
         "checkers": np.where(coverage > 0, checkers, np.nan),
         "recovered": mapper.map(data[:, None]),
@@ -58,15 +62,17 @@ def cross_validate_maps(
     variable: str = "gamma",
     *,
     methods: str | Sequence[str] = METHODS,
-    smoothing: ArrayLike | None = None,
+    smoothing_length: ArrayLike | None = None,
     hold_out: str = "record",
     folds: int = 5,
-    spacing: float = 0.2,
+    spacing_degrees: float | None = None,
     iterations: int = 50,
     velocity: float = 3.5,
     seed: int = 0,
+    spacing: float = 0.2,
+    smoothing: ArrayLike | None = None,
 ) -> pd.DataFrame:
-    """Rank methods, at each ``smoothing``, by how well they predict records that they never saw.
+    """Rank methods, at each ``smoothing_length`` (km), by how well they predict hidden records.
 
     ``hold_out`` is ``"record"``, or ``"event"`` or ``"station"`` to hide all of one's records
     together. The other options are `map_decay`'s. Two rows need no map: ``"mean"``, one value for
@@ -76,7 +82,9 @@ def cross_validate_maps(
     squared error that is removed), ``skill_error`` (one standard deviation), and the share of the
     records ``predicted``. Where a method has no prediction, it is given the mean.
     """
-    geometry, data = _one_column(decay, variable)
+    spacing, smoothing = in_degrees(spacing, spacing_degrees), in_km(smoothing, smoothing_length)
+    values = Values(decay, variable, single=True)
+    geometry, data = values.geometry, values.columns[:, 0]
     group = geometry.groups(hold_out)
     if not (isinstance(folds, Integral) and 2 <= folds <= group.max() + 1):
         raise ValueError(
@@ -93,7 +101,8 @@ def cross_validate_maps(
     ]
     for method in [methods] if isinstance(methods, str) else methods:
         mapper = Mapper(geometry, method, spacing, None, iterations, velocity)
-        for _ in _each_smoothing(mapper, smoothing):
+        for width in _widths(method, smoothing):
+            mapper.smoothing = width  # and not a new mapper, so that the kernels are built once
             rows.append((method, mapper.width, _held_out(mapper, training, fold)))
 
     # Records of one event or station share errors, so the skill's error counts those instead.
@@ -105,28 +114,11 @@ def cross_validate_maps(
     return table.sort_values("rms", kind="stable", ignore_index=True)
 
 
-def _one_column(decay: Records, variable: str) -> tuple[Geometry, np.ndarray]:
-    values = Values(decay, variable)
-    if values.columns.shape[1] > 1:
-        raise ValueError(
-            f"{variable} has {values.columns.shape[1]} values per record. Select one, as in "
-            'decay.sel(component="Z").'
-        )
-    return values.geometry[values.measured], values.columns[values.measured, 0]
-
-
-def _each_smoothing(mapper: Mapper, smoothing: ArrayLike | None) -> Iterator[None]:
-    """Set each in turn, so that the kernels are built once."""
-    if smoothing is None or mapper.method == "delaunay":
-        yield
-        return
-    widths = np.atleast_1d(np.asarray(smoothing, float))
-    if not (np.isfinite(widths) & (widths >= 0)).all():
-        raise ValueError(f"smoothing is in km, zero or more; got {smoothing}.")
-    SMOOTHING.check("smoothing", widths)
-    for width in widths[widths > 0] if mapper.method == "cone" else widths:
-        mapper.smoothing = width
-        yield
+def _widths(method: str, smoothing: ArrayLike | None) -> list[float | None]:
+    if smoothing is None or method == "delaunay":
+        return [None]
+    SMOOTHING.check("The smoothing", smoothing)
+    return [width for width in np.ravel(smoothing).tolist() if width or method != "cone"]
 
 
 def _held_out(mapper: Mapper, training: np.ndarray, fold: np.ndarray) -> np.ndarray:

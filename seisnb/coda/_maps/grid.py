@@ -8,14 +8,18 @@ import numpy as np
 import xarray as xr
 from scipy.ndimage import gaussian_filter1d
 
-from seisnb.coda.geometry import Geometry, near_longitude, places_of, unit_vectors
-from seisnb.earth.internal import EARTH_RADIUS
+from seisnb._core.geodesy import KM_PER_DEGREE
+from seisnb._core.keywords import renamed
+from seisnb.coda._maps.geometry import Geometry, near_longitude
 from seisnb.signal.internal import WAVE_SPEED
 
-KM_PER_DEGREE = np.radians(EARTH_RADIUS)
 MAP_DIMS = ("latitude", "longitude")
 _MOST_CELLS = 2_000_000
 _HIGHEST_LATITUDE = 88.0
+
+
+def in_degrees(spacing: float, spacing_degrees: float | None) -> float:
+    return renamed("spacing", spacing, "spacing_degrees", spacing_degrees, default=0.2)
 
 
 @dataclass(frozen=True)
@@ -31,7 +35,7 @@ class Grid:
         """The grid that holds every scattering ellipse."""
         if not 0 < spacing <= 10:
             hint = f" If that is km, pass {spacing / KM_PER_DEGREE:.2g}." if spacing > 10 else ""
-            raise ValueError(f"spacing is in degrees, above 0 and at most 10; got {spacing}.{hint}")
+            raise ValueError(f"The spacing is above 0 and at most 10°; got {spacing}.{hint}")
         WAVE_SPEED.check("velocity", velocity)
         geometry = geometry[geometry.known]
         boxes = ellipse_boxes(geometry, spacing, velocity, geometry.centre[1])
@@ -92,7 +96,7 @@ def ellipse_boxes(
     geometry: Geometry, spacing: float, velocity: float, meridian: float
 ) -> np.ndarray:
     """(record, 4): south, west, north and east of each ellipse, in spacings, with a margin."""
-    middle = places_of(unit_vectors(geometry.sources) + unit_vectors(geometry.receivers))
+    middle = geometry.middles
     middle[:, 1] = near_longitude(middle[:, 1], meridian)
     radius = np.clip(velocity * geometry.window[:, 1] / 2 / KM_PER_DEGREE, 0, 90)
     sine = np.sin(np.radians(radius)) / np.cos(np.radians(middle[:, 0]))

@@ -2,8 +2,8 @@
 
 import numpy as np
 import xarray as xr
-from pyproj import Geod
 
+from seisnb._core.geodesy import great_circle
 from seisnb.coda.conversions import chi_from_q
 from seisnb.coda.regression import fit_line
 
@@ -65,9 +65,7 @@ def _distance_from(qc: xr.DataArray, station: tuple[float, float]) -> xr.DataArr
         if not abs(station[0]) <= 90:
             raise ValueError(f"station must be (latitude, longitude) in degrees; got {station}.")
         latitude, longitude = xr.broadcast(qc["latitude"], qc["longitude"])
-        north, east = (np.full(latitude.shape, value, dtype=float) for value in station)
-        _, _, metres = Geod(ellps="WGS84").inv(east, north, longitude.values, latitude.values)
-        return latitude.copy(data=metres / 1000)
+        return latitude.copy(data=great_circle(*station, latitude, longitude).distance)
     if {"x", "y"} <= set(qc.coords):
         return ((qc["x"] - station[0]) ** 2 + (qc["y"] - station[1]) ** 2) ** 0.5
     raise ValueError(

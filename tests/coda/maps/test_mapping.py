@@ -1,5 +1,7 @@
 """Kernels, maps and interpolation, against closed forms and separate geodesy."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,6 +9,7 @@ import xarray as xr
 from pyproj import Geod
 
 import seisnb as sn
+from seisnb_widgets import BootstrapExplorer
 
 SPHERE = Geod(a=6371e3, f=0)
 
@@ -173,7 +176,7 @@ def test_records_with_gaps_are_left_out():
         ({}, {"method": "cone"}, "source= or receiver="),
         ({}, {"variables": "q0"}, "choose from"),
         ({}, {"spacing": 1e-3}, "cells"),
-        ({}, {"smoothing": -1}, "in km"),
+        ({}, {"smoothing": -1}, "from 0 to 10000 km"),
         ({}, {"velocity": 3500}, "km/s"),
         ({"event_latitude": 120}, {}, "event_latitude 120"),
         ({"gamma": np.nan, "qe": np.nan}, {}, "None of the"),
@@ -192,3 +195,39 @@ def test_figures_are_labelled():
     assert {ax.get_ylabel() for ax in figure.axes} >= {"plane", "Records"}
     ranking = sn.plot.map_ranking(sn.coda.cross_validate_maps(table, "plane", methods="rim"))
     assert ranking.axes[0].get_yticklabels()[0].get_text() == "rim, 44 km"
+
+
+def test_resampled_maps_have_samples_that_open_in_the_explorer():
+    table = records(8, 5)
+    maps = sn.coda.map_decay(table, "noise", spacing_degrees=0.5, samples=40, seed=3)
+    assert maps.noise_samples.dims == ("sample", "latitude", "longitude")
+    xr.testing.assert_allclose(
+        maps.noise_samples.std("sample", ddof=1), maps.noise_error, atol=1e-6
+    )
+    assert (maps.noise_error.isnull() == maps.noise.isnull()).all()
+    name = "noise_samples[32, 52]"
+    shown = BootstrapExplorer(maps, [name]).result.loc[name, "std"]
+    assert shown == pytest.approx(maps.noise_error.sel(latitude=32, longitude=52).item(), rel=1e-5)
+    assert len(BootstrapExplorer(maps).result) == 3
+    titles = {ax.get_title("left") for ax in sn.plot.coda_maps(maps).axes}
+    assert titles - {""} == {"noise", "coverage", "noise_error"}
+
+
+@pytest.mark.parametrize(
+    ("call", "old", "new", "value"),
+    [
+        (sn.coda.map_decay, "spacing", "spacing_degrees", 0.5),
+        (sn.coda.map_decay, "smoothing", "smoothing_length", 90),
+        (sn.coda.map_decay, "bootstrap", "samples", 3),
+        (sn.coda.checkerboard_test, "spacing", "spacing_degrees", 0.5),
+        (sn.coda.checkerboard_test, "smoothing", "smoothing_length", 90),
+        (partial(sn.coda.predict_decay, records=records(2, 2)), "spacing", "spacing_degrees", 0.5),
+        (sn.coda.cross_validate_maps, "smoothing", "smoothing_length", [0, 90]),
+    ],
+)
+def test_old_and_new_keywords_agree_and_exclude_each_other(call, old, new, value):
+    table = records(5, 4)
+    found = call(table, **{new: value})
+    assert found.equals(call(table, **{old: value})) and not found.equals(call(table))
+    with pytest.raises(ValueError, match=f"only {new}"):
+        call(table, **{old: value, new: value})

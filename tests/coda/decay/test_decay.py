@@ -4,7 +4,7 @@ import xarray as xr
 
 import seisnb as sn
 from seisnb._core.waveforms import make_waveforms
-from seisnb.coda.decay import NoNoiseWarning
+from seisnb.coda._decay.measuring import NoNoiseWarning
 
 BANDS = np.array([0.75, 1.5, 3, 6])
 TIME = np.arange(-30, 200, 0.05)

@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from seisnb.coda.slopes import STATUS_TEXT, Status
+from seisnb.coda._decay.slopes import STATUS_TEXT, Status
 
 # These keep their values: leaving them out of an average would bias it.
 GROWING, NEGATIVE_Q, NO_NOISE = "growing", "negative q", "no noise window"
-MEASURED = ("ok", GROWING, NEGATIVE_Q, NO_NOISE)
 _SIGMAS = 3
 
 

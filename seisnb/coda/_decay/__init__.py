@@ -1,0 +1,1 @@
+"""The decay of each coda: its window, its fit, and means over many."""

@@ -1,0 +1,1 @@
+"""Maps of per-record values: kernels, inversion, interpolation and appraisal."""
