@@ -51,8 +51,6 @@ def test_impossible_corners_are_refused(corners):
 @pytest.mark.parametrize("band", [(1.0, 4.0), (2.0, None), (None, 3.0)])
 def test_the_responses_are_those_of_the_filter(band):
     frequency = np.linspace(0.1, 9.9, 50)
-    _, digital = sosfreqz(butterworth(20, *band, 3), frequency, fs=20)
-    np.testing.assert_allclose(zero_phase_gain(frequency, 20, *band, 3), abs(digital) ** 2, 1e-8)
     _, fine = sosfreqz(butterworth(20_000, *band, 3), frequency, fs=20_000)
     np.testing.assert_allclose(butterworth_response(2j * np.pi * frequency, *band, 3), fine, 1e-4)
 
@@ -61,3 +59,9 @@ def test_the_analogue_response_holds_off_the_imaginary_axis():
     s = np.array([0.3 + 2j, 1.0, 5j])
     expected = 1 / (s**2 + np.sqrt(2) * s + 1)
     np.testing.assert_allclose(butterworth_response(s, None, 1 / (2 * np.pi), 2), expected)
+
+
+def test_the_zero_phase_gain_is_that_of_the_filter_run_twice():
+    frequency = np.linspace(0, 10, 51)
+    _, once = sosfreqz(butterworth(20, 1, 4, 3), frequency, fs=20)
+    np.testing.assert_allclose(zero_phase_gain(frequency, 20, 1, 4, 3), abs(once) ** 2, atol=1e-12)
