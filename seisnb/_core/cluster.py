@@ -1,4 +1,4 @@
-"""What the solver asks of dask.distributed. Importing that is slow, so it waits until in use."""
+"""What seisnb asks of dask.distributed. Importing that is slow, so it waits until in use."""
 
 import sys
 from typing import Any

@@ -6,6 +6,7 @@ Containers such as Binder's report the host's resources, then kill a process tha
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from numbers import Integral
 from pathlib import Path
 
 import psutil
@@ -33,7 +34,12 @@ def cores_limited_to(count: int) -> Iterator[None]:
 
 
 def usable_memory(cgroup: Path = _CGROUP) -> int:
-    """Bytes that this process can still allocate, within the container's limit."""
+    """Bytes that this process can still allocate, within the container's limit.
+
+    ``distributed.system.memory_limit`` reads the same files. Importing it takes 0.2 to 0.3 s and
+    11 MB, which every process without a cluster would pay. It also takes ``memory.low``, the
+    share that a container is promised, for a limit, and so would refuse runs that fit.
+    """
     free = int(psutil.virtual_memory().available)
     for name in _MEMORY_LIMIT_FILES:
         try:
@@ -42,3 +48,16 @@ def usable_memory(cgroup: Path = _CGROUP) -> int:
             continue
         free = min(free, limit - int(psutil.Process().memory_info().rss))
     return max(free, 0)
+
+
+def check_room(needed: float, what: str, cure: str) -> None:
+    """Refuse ``what`` if the bytes that it needs are not free."""
+    if not needed <= (free := usable_memory()):
+        raise MemoryError(
+            f"{what} would need {needed / 1e9:,.1f} GB, and {free / 1e9:,.1f} GB is free. {cure}"
+        )
+
+
+def check_threads(threads: int | None) -> None:
+    if threads is not None and not (isinstance(threads, Integral) and threads >= 1):
+        raise ValueError(f"threads must be a whole number from 1, not {threads!r}.")

@@ -20,3 +20,13 @@ from seisnb.earth.ranges import (
     warn_outside,
 )
 from seisnb.earth.receivers import Receivers, check_duration, default_sampling_rate, time_axis
+from seisnb.earth.request import (
+    START,
+    in_order,
+    longest,
+    plausible_duration,
+    read_receivers,
+    receiver_count,
+    record_rate,
+    source_list,
+)

@@ -1,19 +1,18 @@
 """Check what either engine is asked for, before anything of its size is made."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from seisnb._core.limits import usable_memory
-from seisnb._core.ranges import Range, in_units
+from seisnb._core.ranges import IN_MILLISECONDS, Range
 from seisnb.earth.receivers import Receivers, check_duration, default_sampling_rate
+from seisnb.earth.sources import Source
 
-_IN_MILLISECONDS = in_units("milliseconds", 1e-3)
-_DURATION = Range(0, 1e5, "s", (_IN_MILLISECONDS,))
-START = Range(-1e5, 1e5, "s", (_IN_MILLISECONDS,))
+_DURATION = Range(0, 1e5, "s", (IN_MILLISECONDS,))
+START = Range(-1e5, 1e5, "s", (IN_MILLISECONDS,))
 _COLUMNS = ("x", "y", "z", "depth", "station")
 _MOST_RECEIVERS = 2_000_000
 _FEWEST_SAMPLES = 16
@@ -61,13 +60,6 @@ def record_rate(sampling_rate: float | None, duration: float, max_frequency: flo
     return sampling_rate
 
 
-def check_room(needed: float, what: str, cure: str) -> None:
-    if not needed <= (free := usable_memory()):
-        raise MemoryError(
-            f"{what} would need {needed / 1e9:,.1f} GB, and {free / 1e9:,.1f} GB is free. {cure}"
-        )
-
-
 def read_receivers(receivers: Any, duration: Any, planar: bool) -> Receivers:
     """As `Receivers.read`, with whatever has labels matched by them."""
     if hasattr(receivers, "keys"):
@@ -112,3 +104,10 @@ def _labels(values: Any) -> list[pd.Index]:
         coords = [values[name] for name in names if name in values.coords]
         return [pd.Index(coord.values) for coord in coords if coord.ndim]
     return []
+
+
+def source_list(source: Source | Iterable[Source]) -> list[Source]:
+    sources = list(source) if isinstance(source, Iterable) else [source]
+    if not sources or not all(isinstance(item, Source) for item in sources):
+        raise TypeError("source must be a seisnb.earth.Source, or a list of one or more.")
+    return sources

@@ -30,7 +30,6 @@ _LIBRARY_FOLDERS = (
     *map(Path, (sysconfig.get_path("stdlib"), site.getusersitepackages(), *site.getsitepackages())),
     _PACKAGE,
 )
-_WAVE_PACKAGES = ("earth", "fd", "layered")
 _LARGEST_FILE_READ = 2**28  # bytes; a larger one is known by its size and date
 
 
@@ -39,10 +38,14 @@ def fingerprint(value: Any) -> str:
 
 
 @cache
-def solver_fingerprint() -> str:
-    """The version, and the code that makes media and waves, which a checkout may have edited."""
-    files = sorted(path for name in _WAVE_PACKAGES for path in (_PACKAGE / name).rglob("*.py"))
-    return fingerprint([seisnb.__version__, *(path.read_bytes() for path in files)])
+def package_fingerprint() -> str:
+    """All of seisnb's source, since a member may call any of it and a checkout may have edited it.
+
+    Its functions are otherwise known only by their names, as those of any library are.
+    """
+    files = sorted(_PACKAGE.rglob("*.py"))
+    sources = [file.read_bytes() for file in files if ".ipynb_checkpoints" not in file.parts]
+    return fingerprint([seisnb.__version__.encode(), *sources])
 
 
 def _digest(value: Any, parents: tuple[int, ...]) -> bytes:

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from seisnb.ensemble.hashing import fingerprint, solver_fingerprint
+from seisnb.ensemble.hashing import fingerprint, package_fingerprint
 
 _MOST_MEMBERS = 1_000_000
 
@@ -64,7 +64,7 @@ def make_sweep(
     for combination in product(*choices.values()):
         labels = dict(zip(choices, combination, strict=True))
         inputs = sorted(f"{name}={hashes[name][label]}" for name, label in labels.items())
-        key = fingerprint(" ".join([solver_fingerprint(), function_key, *inputs]).encode())
+        key = fingerprint(" ".join([package_fingerprint(), function_key, *inputs]).encode())
         members.append(Member(key, {n: choices[n][label] for n, label in labels.items()}, labels))
     return Sweep(function, function_key, {n: list(v) for n, v in choices.items()}, members)
 

@@ -12,9 +12,10 @@ import numpy as np
 import xarray as xr
 
 from seisnb._core.drafts import clear_drafts, drafting, flush, write_whole
+from seisnb._core.zarr_groups import write_group
 from seisnb.ensemble.members import Member, Sweep
 
-FORMAT, VERSION = "seisnb ensemble", 1
+FORMAT, VERSION = "seisnb ensemble", 2
 _MANIFEST = "ensemble.json"
 _RECORD = "seisnb_member"  # the attribute that tells how a member was made
 _VALUES = "values"  # the variable that holds a result that was one array
@@ -40,11 +41,18 @@ def member_path(store: Path, key: str) -> Path:
     return store / f"{key}.zarr"
 
 
+def _is_version_1(member: Path) -> bool:
+    """Those members are Zarr 2, with consolidated metadata. A store may hold both kinds."""
+    return (member / ".zgroup").exists()
+
+
 def read_record(store: Path, key: str) -> dict[str, Any]:
     """A stored member's labels and cost."""
     path = member_path(store, key)
     try:
-        return json.loads((path / ".zattrs").read_text("utf-8"))[_RECORD]
+        if _is_version_1(path):
+            return json.loads((path / ".zattrs").read_text("utf-8"))[_RECORD]
+        return json.loads((path / "zarr.json").read_text("utf-8"))["attributes"][_RECORD]
     except (OSError, ValueError, KeyError) as error:
         raise _damaged(path, error) from None
 
@@ -63,14 +71,14 @@ def write_member(
         if name not in result.indexes and coord.dtype.kind in "biufU" and coord.size <= _SMALL
     }
     record["coordinates"] = {n: c.to_dict() | {"dtype": c.dtype.str} for n, c in small.items()}
+    record["text"] = {n: v.dtype.str for n, v in result.variables.items() if v.dtype.kind in "UO"}
     dataset = result.drop_vars(small).drop_encoding().assign_attrs({_RECORD: record})
     holders: list[Any] = [dataset, *dataset.variables.values()]
     for holder in holders:
         holder.attrs = json.loads(json.dumps(holder.attrs, default=_as_json))
     target = member_path(store, member.key)
     with drafting(target) as draft:
-        # Version 2 of Zarr has a stable form for text, and opens with one read.
-        dataset.to_zarr(draft, zarr_format=2, consolidated=True)
+        write_group(dataset, draft)
         flush(draft)
         try:
             draft.rename(target)
@@ -151,10 +159,12 @@ def assemble(store: Path, axes: Mapping[str, list[Any]], keys: list[str]) -> Any
 def _open_member(store: Path, key: str) -> xr.Dataset:
     path = member_path(store, key)
     try:
-        dataset = xr.open_zarr(path, zarr_format=2, consolidated=True, chunks=None)
+        old = _is_version_1(path)
+        dataset = xr.open_zarr(path, zarr_format=2 if old else 3, consolidated=old, chunks=None)
+        record = dataset.attrs.pop(_RECORD)
         small = {
             name: (coord["dims"], np.array(coord["data"], coord["dtype"]), coord["attrs"])
-            for name, coord in dataset.attrs.pop(_RECORD)["coordinates"].items()
+            for name, coord in record["coordinates"].items()
         }
         lazy = {
             name: variable.variable.chunk(
@@ -163,6 +173,10 @@ def _open_member(store: Path, key: str) -> xr.Dataset:
             for name, variable in dataset.data_vars.items()
         }
         coords = {name: coord.compute() for name, coord in dataset.coords.variables.items()}
+        for name, dtype in record.get("text", {}).items():
+            for held in (lazy, coords):
+                if name in held:
+                    held[name] = held[name].to_base_variable().astype(dtype)
         return xr.Dataset(lazy, coords | small, dataset.attrs)
     except (OSError, ValueError, KeyError, RuntimeError) as error:
         raise _damaged(path, error) from None

@@ -9,9 +9,12 @@ from numpy.typing import ArrayLike
 
 from seisnb._core.limits import usable_cores
 from seisnb.earth import Source
-from seisnb.fd._plan.discretisation import Options, make_setting
+from seisnb.earth.internal import source_list
+from seisnb.fd._check.arguments import check_receivers
+from seisnb.fd._check.medium import read_medium
+from seisnb.fd._handover.request import Options
+from seisnb.fd._plan.discretisation import discretise
 from seisnb.fd._plan.memory import run_bytes, size_of_traces
-from seisnb.fd._plan.sources import source_list
 
 # Cell updates per second on one recent core, without attenuation or topography.
 _NOMINAL_RATE = {2: 6e8, 3: 1.4e8}
@@ -44,8 +47,10 @@ def estimate(
     Without ``receivers``, it counts one.
     """
     sources = source_list(source)
-    setting, _ = make_setting(medium, sources, Options(), must_fit=False)
-    records = size_of_traces(setting, receivers, duration, quantity, sampling_rate)
+    wanted = check_receivers(receivers, duration, sources, quantity, sampling_rate)
+    checked = read_medium(medium, Options(), must_fit=False)
+    setting = discretise(checked, [one.wavelet for one in sources], Options(), must_fit=False)
+    records = size_of_traces(setting, wanted)
     grid, layout = setting.grid, setting.layout
     cells, steps = prod(grid.shape), int(records.steps)
     effort = 1 + 0.5 * layout.mechanisms + grid.mapped_blocks / grid.blocks

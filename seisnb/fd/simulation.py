@@ -1,22 +1,18 @@
 """Seismograms by finite differences."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
 
-import dask.array as da
-import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from seisnb._core.limits import check_threads
 from seisnb.earth import Source
-from seisnb.earth.request import plausible_duration
-from seisnb.fd._handover.plan import make_plan
-from seisnb.fd._parallel.lazy import deferred
-from seisnb.fd._plan.discretisation import Options, make_setting
-from seisnb.fd._plan.memory import check_run, size_of_traces
-from seisnb.fd._plan.receivers import plan_traces
-from seisnb.fd._plan.sources import source_list
-from seisnb.fd._run import check_threads, run_plan
+from seisnb.earth.internal import plausible_duration, source_list
+from seisnb.fd._check.arguments import check_options, check_receivers
+from seisnb.fd._check.medium import read_medium
+from seisnb.fd._handover.request import Options
+from seisnb.fd._plan.assembly import plan_run
+from seisnb.fd._run import run
 
 
 def simulate(
@@ -72,22 +68,14 @@ def simulate(
     threads
         By default, every core that this process may use.
     """
+    # Check.
     check_threads(threads)
     plausible_duration(duration)
     sources = source_list(source)
-    options = Options(free_surface, absorbing_cells, time_step, q_scheme, q_band)
-    setting, arrays = make_setting(medium, sources, options)
-    chunked = isinstance(arrays["vp"], da.Array)
-    size = size_of_traces(setting, receivers, duration, quantity, sampling_rate)
-    check_run(setting, sources, [size], chunked)
-    traces = plan_traces(setting, sources, receivers, duration, quantity, sampling_rate)
-    plan = make_plan(setting, sources, [traces], [], skip)
-
-    def job(client: Any = None, cancelled: Any = lambda: False) -> np.ndarray:
-        shown = progress and client is None
-        return run_plan(
-            plan, arrays, [], threads=threads, progress=shown, client=client, cancelled=cancelled
-        )[0]
-
-    values = da.from_delayed(deferred(job), traces.shape, np.float32) if chunked else job()
-    return traces.label(values).assign_attrs(plan.attrs)
+    options = check_options(Options(free_surface, absorbing_cells, time_step, q_scheme, q_band))
+    wanted = check_receivers(receivers, duration, sources, quantity, sampling_rate)
+    checked = read_medium(medium, options)
+    # Plan.
+    plan = plan_run(checked, sources, options, [wanted], duration, skip)
+    # Build, step and record.
+    return run(plan, checked, threads, progress)[0]

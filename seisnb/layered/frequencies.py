@@ -10,8 +10,8 @@ import numpy as np
 from scipy import fft
 from scipy.special import erfc
 
+from seisnb._core.limits import check_room
 from seisnb.earth import Wavelet
-from seisnb.fd.internal import check_room
 
 _DAMPING = np.log(1e4)  # over one period
 _PADDING = 1.5  # the period, in records

@@ -7,19 +7,19 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from seisnb._core.limits import check_threads
 from seisnb._core.ranges import Range, in_units
 from seisnb._core.waveforms import make_waveforms
 from seisnb.earth import LayeredModel, Source, flattened_depth
-from seisnb.earth.internal import time_axis
-from seisnb.fd.internal import (
+from seisnb.earth.internal import (
     START,
-    check_threads,
     in_order,
     plausible_duration,
     read_receivers,
     receiver_count,
     record_rate,
     source_list,
+    time_axis,
 )
 from seisnb.layered.execution import compute, defer
 from seisnb.layered.integral import Gather, Options, plan_integral

@@ -4,10 +4,10 @@ import warnings
 
 import numpy as np
 
+from seisnb._core.limits import check_room
 from seisnb._core.ranges import DISTANCE, SOURCE_DEPTH
 from seisnb.earth import LayeredModel, Source
 from seisnb.earth.internal import Receivers
-from seisnb.fd.internal import check_room
 from seisnb.layered.integral import Integral
 
 _SAMPLE = 3 * 4 * 5 + 1  # bytes: five copies of three components, and the mask

@@ -11,8 +11,8 @@ from distributed import Client, LocalCluster
 
 import seisnb as sn
 from seisnb.earth import LayeredModel, Ricker, Source
-from seisnb.fd import _run as driver
-from seisnb.fd._step import bands as pipeline
+from seisnb.fd import _run
+from seisnb.fd._step import bands
 
 MODEL = LayeredModel([0, 2], [5, 6.5], [3, 3.7], [2.5, 2.8])
 SOURCE = Source(x=3.1, y=2.2, depth=1, moment_tensor=np.eye(3), wavelet=Ricker(1, 1.4))
@@ -60,7 +60,7 @@ def test_the_graph_does_not_grow_with_the_steps():
 
 @pytest.mark.parametrize("dimensions", [2, 3])
 def test_threads_change_nothing(dimensions, monkeypatch):
-    monkeypatch.setattr(pipeline, "_CALL_BYTES", 1)  # so that this small grid is shared out
+    monkeypatch.setattr(bands, "_CALL_BYTES", 1)  # so that this small grid is shared out
     medium = rough(dimensions)
     one, three = (sn.fd.simulate(medium, SOURCE, RECEIVERS, 4, threads=n) for n in (1, 3))
     assert_same(one, three, 1e-7)  # a receiver's columns may be summed in another order
@@ -93,7 +93,7 @@ def test_skipping_is_safe_where_the_wave_is_as_fast_as_it_can_be():
 @pytest.mark.parametrize("chunked", [False, True])
 def test_an_interrupt_stops_the_run_and_its_threads(chunked, monkeypatch):
     medium = MODEL.to_grid(x=(0, 400), z=(0, 60), spacing=0.2)
-    legs, add = [], driver.FrameAssembler.add
+    legs, add = [], _run.Recorder.add
 
     def interrupt_once(self, parts, steps_done):
         legs.append(steps_done)
@@ -101,7 +101,7 @@ def test_an_interrupt_stops_the_run_and_its_threads(chunked, monkeypatch):
             threading.Timer(0.01, os.kill, (os.getpid(), signal.SIGINT)).start()
         add(self, parts, steps_done)
 
-    monkeypatch.setattr(driver.FrameAssembler, "add", interrupt_once)
+    monkeypatch.setattr(_run.Recorder, "add", interrupt_once)
     medium = medium.chunk(x=1000) if chunked else medium
     with pytest.raises(KeyboardInterrupt):
         sn.fd.simulate(medium, SOURCE, RECEIVERS, 3000, skip=False, threads=2).compute()

@@ -11,7 +11,8 @@ import pytest
 import xarray as xr
 
 import seisnb as sn
-from seisnb.earth import LayeredModel, Ricker, Source, request
+from seisnb._core import limits
+from seisnb.earth import LayeredModel, Ricker, Source
 from seisnb.fd import Region
 
 MODEL = LayeredModel(top=[0, 40], vp=[6.5, 8.1], vs=[3.75, 4.6], density=[2.7, 3.3])
@@ -43,7 +44,7 @@ def traced():
 
 @pytest.fixture
 def eight_gigabytes(monkeypatch):
-    monkeypatch.setattr(request, "usable_memory", lambda: 8e9)
+    monkeypatch.setattr(limits, "usable_memory", lambda: 8e9)
 
 
 @pytest.mark.parametrize("engine", ENGINES)

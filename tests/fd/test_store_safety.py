@@ -13,8 +13,7 @@ import xarray as xr
 
 from seisnb._core.drafts import drafting
 from seisnb.earth import LayeredModel, Ricker, Source
-from seisnb.fd import Region, open_wavefield, run_ensemble, simulate_wavefield
-from seisnb.fd import _run as driver
+from seisnb.fd import Region, _run, open_wavefield, run_ensemble, simulate_wavefield
 
 MEDIUM = LayeredModel([0], 6, 3.5, 2.7).to_grid(x=(0, 8), z=(0, 4), spacing=0.25)
 SOURCE = Source(x=4, z=1, force=(0, 0, 1), wavelet=Ricker(1, 1.2))
@@ -28,9 +27,9 @@ def during_the_run(monkeypatch, action):
     def once(*arguments):
         monkeypatch.undo()
         action()
-        driver.FrameAssembler.add(*arguments)
+        _run.Recorder.add(*arguments)
 
-    monkeypatch.setattr(driver.FrameAssembler, "add", once)
+    monkeypatch.setattr(_run.Recorder, "add", once)
 
 
 def test_a_wavefield_that_appears_during_a_run_is_kept_and_so_is_the_run(tmp_path, monkeypatch):

@@ -7,8 +7,7 @@ import zarr
 
 import seisnb as sn
 from seisnb.earth import LayeredModel, Ricker, Source, double_couple
-from seisnb.fd import Region, open_wavefield, simulate_wavefield
-from seisnb.fd import _run as driver
+from seisnb.fd import Region, _run, open_wavefield, simulate_wavefield
 from tests.problems import full_space, misfit
 
 ROCK = LayeredModel([0], 6.0, 3.4, 2.7)
@@ -55,7 +54,7 @@ def test_points_in_the_air_are_nan():
 def test_short_legs_change_no_frame(monkeypatch):
     region = Region(quantities=["velocity", "strain"], sampling_rate=7)
     whole = simulate_wavefield(MEDIUM, SOURCE, region, 4)
-    monkeypatch.setattr(driver, "_LEG_FRAME_BYTES", 1)
+    monkeypatch.setattr(_run, "_LEG_FRAME_BYTES", 1)
     for name, values in simulate_wavefield(MEDIUM, SOURCE, region, 4).items():
         assert misfit(values, whole[name]) < 1e-6
 
@@ -97,7 +96,7 @@ def test_a_store_is_replaced_only_when_asked_and_only_by_a_complete_one(tmp_path
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(driver.FrameAssembler, "add", interrupt)
+        patch.setattr(_run.Recorder, "add", interrupt)
         simulate_wavefield(MEDIUM, SOURCE, Region(times=[1]), 2, store=store, overwrite=True)
     assert list(tmp_path.iterdir()) == [store]
     xr.testing.assert_identical(open_wavefield(store).load(), first)

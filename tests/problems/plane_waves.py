@@ -4,17 +4,24 @@ A few columns from the middle of a grid are made periodic, which the public call
 """
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from seisnb.earth import Gaussian, LayeredModel, Source
-from seisnb.fd._handover.plan import make_plan
+from seisnb.fd._build.materials import patch_of
+from seisnb.fd._build.state import build_state
+from seisnb.fd._check.arguments import check_receivers
+from seisnb.fd._check.medium import read_medium
+from seisnb.fd._handover.plan import Chunk
+from seisnb.fd._handover.request import Options
 from seisnb.fd._kernel.sweep import Leg, Tile, compiled_sweep
-from seisnb.fd._parallel.threads import patch_of
-from seisnb.fd._plan.discretisation import Options, make_setting
+from seisnb.fd._plan.assembly import make_plan
+from seisnb.fd._plan.discretisation import discretise
 from seisnb.fd._plan.receivers import plan_traces
+from seisnb.fd._plan.sources import make_forcing
 from seisnb.fd._scheme.taps import Taps
-from seisnb.fd._step.stepper import Block, Chunk
+from seisnb.fd._step.sampling import FrameSampler
 from tests.problems.full_space import complex_speed
 
 BAND = (0.1, 10.0)
@@ -33,30 +40,33 @@ def plane_wave_errors(wave, dimensions, qp, qs, exponent=0.0, scheme="coarse", a
     medium = model.to_grid(x=side, y=side if dimensions == 3 else None, z=(0, 8), spacing=_SPACING)
     sources = [Source(x=0, z=0.2, force=(1, 0, 1), wavelet=Gaussian(0.05, 0.3))]
     options = Options(free_surface=False, absorbing_cells=40, q_scheme=scheme, q_band=BAND)
-    setting, arrays = make_setting(medium, sources, options)
+    medium = read_medium(medium, options)
+    setting = discretise(medium, [sources[0].wavelet], options)
     pattern = np.swapaxes(setting.relaxation.pattern, along, 2)
     relaxation = replace(setting.relaxation, pattern=pattern)
-    traces = plan_traces(setting, sources, {"x": 0, "y": 0, "z": 0}, 24, "velocity", None)
+    traces = plan_traces(
+        setting, sources[0], check_receivers({"x": 0, "y": 0, "z": 0}, 24, sources)
+    )
     # Absorbing layers tuned to a low frequency let the longest waves out.
     setting = replace(setting, relaxation=relaxation, max_frequency=0.02)
-    plan = make_plan(setting, sources, [traces], [], skip=False)
+    plan = make_plan(setting, medium, [traces], partial(make_forcing, setting, sources), skip=False)
     plan = replace(plan, forcing=replace(plan.forcing, taps=Taps.joined([])))
     window = (range(44, 54), range(44, 54) if dimensions == 3 else range(1))
     chunk = Chunk(window, window, {})
-    block = Block(plan, chunk, patch_of(setting, arrays, chunk), 1)
+    state = build_state(plan, chunk, patch_of(setting.grid, medium, window), 1)
 
-    velocity = block.groups[0]
+    velocity = state.groups[0]
     levels = np.arange(setting.grid.inner[2].start + 32, setting.grid.inner[2].stop - 9)
     middle = (slice(4, 6), slice(4, 6) if dimensions == 3 else slice(1))
     tiled = np.ix_(4 + np.arange(10) % 2, 4 + np.arange(10) % 2 if dimensions == 3 else [0])
-    periodic = [*block.groups[:3], block.arrays.convolution.reshape(*velocity.shape[:2], -1)]
-    copies, sweep = block.recorder.begin(range(1)), compiled_sweep(setting.layout)
-    leg = Leg(block.first.ravel(), block.last.ravel(), block.sources, block.receivers, copies)
+    periodic = [*state.groups[:3], state.arrays.convolution.reshape(*velocity.shape[:2], -1)]
+    copies, sweep = FrameSampler([], window, window).begin(range(1)), compiled_sweep(setting.layout)
+    leg = Leg(state.first.ravel(), state.last.ravel(), state.sources, state.receivers, copies)
     history = np.zeros((plan.steps, levels.size))
     component = -1 if wave == "p" else 0
     for step in range(plan.steps):
         velocity[:, :, 3, component, 4:6] += plan.forcing.signals[step, 0]
-        sweep(block.arrays, leg, Tile(16, 16), 0, 1, (0, 14, 0, 14))
+        sweep(state.arrays, leg, Tile(16, 16), 0, 1, (0, 14, 0, 14))
         for group in periodic:
             group[...] = group[tiled]
         mean = velocity[middle].mean(axis=(0, 1), dtype=float)

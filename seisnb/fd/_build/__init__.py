@@ -1,0 +1,3 @@
+"""The third stage: fill each chunk's arrays and tables from the plan."""
+
+

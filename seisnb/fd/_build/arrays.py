@@ -7,12 +7,11 @@ from typing import Any
 import numpy as np
 
 from seisnb.fd._build.materials import Patch, fill_materials
-from seisnb.fd._check.medium import slabs
+from seisnb.fd._handover.setting import Setting
 from seisnb.fd._kernel.loops import find_twins
-from seisnb.fd._plan.discretisation import Setting
 from seisnb.fd._scheme import layout as rows
 from seisnb.fd._scheme.absorbing import absorbing_blocks, convolution_sizes, edge_table, in_layer
-from seisnb.fd._scheme.grid import Window
+from seisnb.fd._scheme.grid import Window, slabs
 from seisnb.fd._scheme.layout import LANES, Arrays, Layout, X, Y, Z
 
 

@@ -1,11 +1,14 @@
 """Put a medium's properties into the solver's state, at each field's own position."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+import dask
 import numpy as np
 
 from seisnb.fd._build.interfaces import Interfaces
+from seisnb.fd._handover.request import Medium
 from seisnb.fd._scheme import closure
 from seisnb.fd._scheme.attenuation import Relaxation
 from seisnb.fd._scheme.grid import Grid, Window
@@ -25,14 +28,18 @@ class Patch:
     top: float  # km
 
 
-def patch_slices(grid: Grid, window: Window) -> tuple[slice, slice]:
-    """The medium's nodes that a window needs: its own, and one more for averages."""
+def patch_of(grid: Grid, medium: Medium, window: Window) -> Any:
+    """A window's `Patch`, with one more node for averages, or a Dask task that makes it."""
 
     def nodes(columns: range, inner: range) -> slice:
         first, last = np.clip([columns.start, columns.stop], inner.start, inner.stop - 1)
         return slice(int(first) - inner.start, int(last) - inner.start + 1)
 
-    return nodes(window[X], grid.inner[X]), nodes(window[Y], grid.inner[Y])
+    x, y = nodes(window[X], grid.inner[X]), nodes(window[Y], grid.inner[Y])
+    first = grid.inner[X].start + x.start, grid.inner[Y].start + y.start
+    make: Callable[..., Any] = dask.delayed(Patch) if medium.chunked else Patch
+    properties = {name: array[x, y] for name, array in medium.properties.items()}
+    return make(properties, first, float(medium.axes[Z][0]))
 
 
 def _on_nodes(grid: Grid, patch: Patch, window: Window) -> dict[str, np.ndarray]:

@@ -3,8 +3,9 @@ reach something that is recorded."""
 
 import numpy as np
 
+from seisnb.fd._handover.plan import REACH, Chunk
+from seisnb.fd._handover.setting import Setting
 from seisnb.fd._kernel.loops import latest_steps
-from seisnb.fd._plan.discretisation import Setting
 from seisnb.fd._scheme.grid import Window
 from seisnb.fd._scheme.layout import X, Y
 from seisnb.fd._scheme.taps import Taps
@@ -25,3 +26,12 @@ def active_steps(
     first = np.floor(-latest_steps(around, x, y, speed, _MARGIN_CELLS))
     last = np.ceil(latest_steps(np.ascontiguousarray(needs, float), x, y, speed, _MARGIN_CELLS))
     return first.astype(np.int64), last.astype(np.int64)
+
+
+def spared_steps(chunk: Chunk) -> np.ndarray:
+    """The steps at the end of a leg in which a halo column can no longer reach the chunk."""
+    gaps = []
+    for own, window in zip(chunk.own, chunk.window, strict=True):
+        column = np.arange(window.start, window.stop)
+        gaps.append(np.maximum(own.start - column, column - own.stop + 1))
+    return np.maximum(np.maximum(gaps[X][:, None], gaps[Y]), 0) // REACH

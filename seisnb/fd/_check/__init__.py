@@ -1,0 +1,1 @@
+"""The first stage: check the arguments, and read the medium."""

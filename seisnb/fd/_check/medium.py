@@ -1,6 +1,5 @@
-"""Read a medium: check every cell once, and cut out the patches that the solver fills from."""
+"""The one place where the user's medium is read. Every cell is checked once."""
 
-from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -8,20 +7,43 @@ import dask.array as da
 import numpy as np
 import xarray as xr
 
-from seisnb.earth.internal import describe_material, grid_dims, impossible_values
+from seisnb.earth.internal import (
+    check_q_law,
+    describe_material,
+    grid_dims,
+    grid_spacing,
+    impossible_values,
+)
+from seisnb.fd._handover.request import Extremes, Medium, Options
+from seisnb.fd._scheme.absorbing import DEFAULT_CELLS
+from seisnb.fd._scheme.footprint import check_memory
+from seisnb.fd._scheme.grid import build_grid, slabs
+from seisnb.fd._scheme.layout import AXIS_NAMES, Layout
 
-SLAB_CELLS = 2**18
 _LOWEST_Q = 5.0
 _PROFILES = 7
 
 
-def slabs(columns: range, cells_per_column: int) -> list[range]:
-    """Runs of columns small enough that their temporary arrays stay in cache."""
-    width = max(4, SLAB_CELLS // cells_per_column)
-    return [columns[first : first + width] for first in range(0, len(columns), width)]
+def read_medium(medium: xr.Dataset, options: Options, *, must_fit: bool = True) -> Medium:
+    spacing = grid_spacing(medium)
+    axes = {AXIS_NAMES.index(dim): medium[dim].values for dim in grid_dims(medium)}
+    surface = _surface(medium)
+    if surface is not None and not options.free_surface:
+        raise ValueError('Topography needs a free surface. Use medium.drop_vars("surface").')
+    arrays = _properties(medium)
+    if must_fit:  # a huge medium is refused before its cells are read
+        cells = int(options.absorbing_cells or DEFAULT_CELLS[len(axes)])
+        least = build_grid(axes, spacing, surface, options.free_surface, cells)
+        check_memory(least, Layout(len(axes)), isinstance(arrays["vp"], da.Array))
+    extremes, q_law = _check_cells(medium, arrays), None
+    if extremes.max_loss > 0:
+        reference = float(medium.attrs.get("reference_frequency", 1.0))
+        q_law = reference, float(medium.attrs.get("q_exponent", 0.0))
+        check_q_law(*q_law)
+    return Medium(axes, spacing, surface, arrays, extremes, q_law)
 
 
-def property_arrays(medium: xr.Dataset) -> dict[str, Any]:
+def _properties(medium: xr.Dataset) -> dict[str, Any]:
     """Each property as an (x, y, z) array. If one is lazy, all are, in the same whole columns."""
     if ("qp" in medium) != ("qs" in medium):
         raise ValueError("The medium has only one of qp and qs. Give both; inf means no loss.")
@@ -47,7 +69,7 @@ def property_arrays(medium: xr.Dataset) -> dict[str, Any]:
     }
 
 
-def surface_array(medium: xr.Dataset) -> np.ndarray | None:
+def _surface(medium: xr.Dataset) -> np.ndarray | None:
     """The z of the free surface over (x, y), if the medium has topography."""
     if "surface" not in medium.variables:
         return None
@@ -62,20 +84,7 @@ def surface_array(medium: xr.Dataset) -> np.ndarray | None:
     return surface.reshape(sizes["x"], -1)
 
 
-@dataclass(frozen=True)
-class Survey:
-    """Extremes of a medium. The profiles hold one for each of its depths ``z``."""
-
-    z: np.ndarray
-    fastest: np.ndarray  # km/s
-    p_loss: np.ndarray  # 1/Q
-    slowest: float
-    max_loss: float
-    side_contrast: float  # the greatest S speed on the sides over the least
-    shear_share: np.ndarray  # of a P wave's loss; over 1, the bulk modulus must add energy
-
-
-def survey(medium: xr.Dataset, arrays: dict[str, Any]) -> Survey:
+def _check_cells(medium: xr.Dataset, arrays: dict[str, Any]) -> Extremes:
     """Find the extremes, or raise an error that names the first impossible cell."""
     x, z = medium["x"].values[:, None, None], medium["z"].values
     y = (medium["y"].values if "y" in medium.dims else np.full(1, np.nan))[None, :, None]
@@ -104,7 +113,7 @@ def survey(medium: xr.Dataset, arrays: dict[str, Any]) -> Survey:
             "more. If qp and qs hold 1/Q, invert them."
         )
     contrast = float(side_speed.max() * side_slowness.max())
-    return Survey(z, fastest, p_loss, float(1 / slowness.max()), max_loss, contrast, shear_share)
+    return Extremes(z, fastest, p_loss, float(1 / slowness.max()), max_loss, contrast, shear_share)
 
 
 def _extremes(

@@ -1,0 +1,1 @@
+"""Where chunks are built and stepped: on threads or on a cluster, now or later."""

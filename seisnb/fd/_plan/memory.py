@@ -4,19 +4,18 @@ import shutil
 from dataclasses import dataclass
 from math import prod
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from seisnb._core.cluster import current_client
-from seisnb._core.limits import usable_cores
+from seisnb._core.limits import check_room, usable_cores
 from seisnb.earth import Source
-from seisnb.earth.internal import default_sampling_rate
-from seisnb.earth.request import check_room, longest, receiver_count, record_rate
-from seisnb.fd._check.medium import SLAB_CELLS
-from seisnb.fd._plan.discretisation import Setting
+from seisnb.earth.internal import default_sampling_rate, longest
+from seisnb.fd._handover.request import ReceiverRequest
+from seisnb.fd._handover.setting import Setting
 from seisnb.fd._scheme.footprint import state_bytes
-from seisnb.fd._scheme.quantities import INTEGRATED, check_quantity, components
+from seisnb.fd._scheme.grid import SLAB_CELLS
+from seisnb.fd._scheme.quantities import INTEGRATED, components
 from seisnb.fd._scheme.time_dispersion import TRACES_AT_ONCE, overrun
 from seisnb.fd.regions import Region, count_positions
 
@@ -44,17 +43,9 @@ class Recording:
     streams: bool = False  # whether a store spares the memory for its result
 
 
-def size_of_traces(
-    setting: Setting,
-    receivers: Any,
-    durations: Any,
-    quantity: str = "velocity",
-    sampling_rate: float | None = None,
-) -> Recording:
-    check_quantity(quantity)
-    duration = longest(durations)
-    rate = record_rate(sampling_rate, duration, setting.max_frequency)
-    count, terms = receiver_count(receivers, durations), components(quantity, setting.layout)
+def size_of_traces(setting: Setting, request: ReceiverRequest) -> Recording:
+    count, quantity, rate = request.size, request.quantity, request.rate
+    duration, terms = longest(request.duration), components(quantity, setting.layout)
     steps = float(np.ceil(setting.step_at(duration)))
     steps += overrun(int(steps), 1 / rate / setting.time_step)
     channels, samples = count * len(terms), duration * rate + 1

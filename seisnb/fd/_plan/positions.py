@@ -2,11 +2,9 @@
 
 import numpy as np
 
-from seisnb.fd._plan.discretisation import Setting
-from seisnb.fd._scheme.grid import Points
+from seisnb.fd._handover.setting import Setting
+from seisnb.fd._scheme.grid import ROUNDING, Points
 from seisnb.fd._scheme.layout import AXIS_NAMES, X, Y, Z
-
-ROUNDING = 0.01  # cells by which a position may overstep an edge
 
 
 def check_within(setting: Setting, what: str, axis: int, position: np.ndarray) -> None:

@@ -1,44 +1,17 @@
 """Sources as taps into the fields, and the signals that drive them."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Protocol
-
 import numpy as np
 
 from seisnb.earth import Source
-from seisnb.fd._plan.discretisation import Setting, warn
+from seisnb.fd._handover.plan import Forcing
+from seisnb.fd._handover.setting import Setting
+from seisnb.fd._plan.discretisation import warn
 from seisnb.fd._plan.positions import place
 from seisnb.fd._scheme import closure
 from seisnb.fd._scheme.grid import Points
 from seisnb.fd._scheme.layout import X, Y, Z
 from seisnb.fd._scheme.taps import Sampler, Taps
 from seisnb.fd._scheme.time_dispersion import overrun, predistort
-
-
-class Signals(Protocol):
-    """An array over (step, channel), or anything that makes some steps of one on demand."""
-
-    @property
-    def shape(self) -> tuple[int, ...]: ...
-
-    def __getitem__(self, steps: slice, /) -> np.ndarray: ...
-
-
-@dataclass(frozen=True)
-class Forcing:
-    """A tap into a velocity still has to be multiplied by the buoyancy where it lands."""
-
-    taps: Taps
-    signals: Signals
-    scale: float  # the solver's fields are the true ones over this, which keeps them near 1
-
-
-def source_list(source: Source | Iterable[Source]) -> list[Source]:
-    sources = list(source) if isinstance(source, Iterable) else [source]
-    if not sources or not all(isinstance(item, Source) for item in sources):
-        raise TypeError("source must be a seisnb.earth.Source, or a list of one or more.")
-    return sources
 
 
 def locate_sources(setting: Setting, sources: list[Source]) -> Points:

@@ -14,7 +14,8 @@ from zarr.storage import LocalStore
 
 from seisnb._core.drafts import clear_drafts, drafting, flush
 from seisnb._core.locks import holding, lock_beside
-from seisnb.fd._plan.frames import Frames
+from seisnb._core.zarr_groups import ZARR_FORMAT, write_group
+from seisnb.fd._handover.outputs import Frames
 
 FORMAT, VERSION = "seisnb wavefield", 1
 _CHUNK_BYTES = 2**21
@@ -72,7 +73,7 @@ def new_store(path: Path, names: list[str] | None, overwrite: bool) -> Iterator[
     """A folder to write in, which takes the place of ``path`` only when it is complete."""
     clear_drafts(path.parent, path.name)
     with drafting(path) as draft:
-        root = zarr.create_group(draft)
+        root = zarr.create_group(draft, zarr_format=ZARR_FORMAT)
         yield draft
         root.attrs.update(format=FORMAT, version=VERSION, names=names)
         flush(draft)
@@ -124,14 +125,14 @@ class _Unchanged(LocalStore):
 
 class StoreSink:
     def __init__(self, store: Path, number: int, frames: Frames, attrs: Mapping[str, Any]) -> None:
-        shape = frames.labelled_shape
+        shape = frames.values_shape[1:]
         frame_bytes = 4 * int(np.prod(shape[1:]))
         chunks = [min(max(_CHUNK_BYTES // frame_bytes, 1), shape[0]), *shape[1:]]
         if frame_bytes > _CHUNK_BYTES:
             chunks[1] = max(shape[1] * _CHUNK_BYTES // frame_bytes, 1)
         blank = da.empty(shape, chunks=tuple(chunks), dtype=np.float32)
-        dataset = frames.label(dict.fromkeys(frames.variables, blank)).assign_attrs(attrs)
-        dataset.to_zarr(store, group=str(number), compute=False, consolidated=False)
+        dataset = frames.label([blank] * len(frames.variables)).assign_attrs(attrs)
+        write_group(dataset, store, str(number), values=False)
         group = zarr.open_group(store, path=str(number), mode="r+")
         self.arrays: list[Any] = [group[name] for name in frames.variables]
         self.held = np.empty((len(self.arrays), chunks[0], *shape[1:]), np.float32)
@@ -143,13 +144,6 @@ class StoreSink:
         if row + 1 == self.held.shape[1] or frame + 1 == self.count:
             for array, held in zip(self.arrays, self.held, strict=True):
                 array[frame - row : frame + 1] = held[: row + 1]
-
-
-def write_waveforms(store: Path, number: int, waves: xr.DataArray) -> None:
-    # Zarr has a stable form only for text of variable length.
-    text = {name: c.astype(object) for name, c in waves.coords.items() if c.dtype.kind == "U"}
-    dataset = waves.assign_coords(text).to_dataset(name="waveforms")
-    dataset.to_zarr(store, group=str(number), consolidated=False)
 
 
 def open_wavefield(store: str | Path) -> Any:

@@ -1,0 +1,1 @@
+"""The numerical method: the grid, the stencils, the edges and attenuation. It runs nothing."""

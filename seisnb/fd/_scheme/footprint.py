@@ -1,4 +1,4 @@
-"""Refuse a run that cannot fit, before any work is done."""
+"""The memory that a grid takes, and the refusal of one that cannot fit."""
 
 import numpy as np
 
@@ -14,7 +14,8 @@ def state_bytes(grid: Grid, layout: Layout) -> int:
     return int(4 * (fields + convolution_total(grid)))
 
 
-def check_memory(grid: Grid, needed: int, chunked: bool) -> None:
+def check_memory(grid: Grid, layout: Layout, chunked: bool) -> None:
+    needed = state_bytes(grid, layout)
     on_cluster = cluster_memory() if chunked else None
     free = usable_memory() if on_cluster is None else on_cluster
     if needed > free:

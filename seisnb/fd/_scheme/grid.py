@@ -24,6 +24,8 @@ from seisnb.fd._scheme.layout import (
 )
 
 MAX_STRETCH = 1.2  # of the levels under the highest peak
+ROUNDING = 0.01  # cells by which a position may overstep an edge
+SLAB_CELLS = 2**18
 
 Window = tuple[range, range]  # columns of the grid along x and y
 
@@ -186,3 +188,9 @@ def overlap(one: Window, other: Window) -> Window:
         range(max(a.start, b.start), min(a.stop, b.stop)) for a, b in zip(one, other, strict=True)
     )
     return x, y
+
+
+def slabs(columns: range, cells_per_column: int) -> list[range]:
+    """Runs of columns small enough that their temporary arrays stay in cache."""
+    width = max(4, SLAB_CELLS // cells_per_column)
+    return [columns[first : first + width] for first in range(0, len(columns), width)]

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from seisnb.fd._kernel.sweep import TapTable
 from seisnb.fd._scheme import closure, near_surface
 from seisnb.fd._scheme.grid import Grid, Points, Window
 from seisnb.fd._scheme.interpolation import stencil
@@ -35,16 +34,6 @@ class Taps:
     def within(self, window: Window) -> "Taps":
         in_x = (self.x >= window[X].start) & (self.x < window[X].stop)
         return self.select(in_x & (self.y >= window[Y].start) & (self.y < window[Y].stop))
-
-    def table(self, window: Window) -> TapTable:
-        """These taps, which lie in the window, ready for the kernel but for their samples."""
-        column = (self.x - window[X].start) * len(window[Y]) + self.y - window[Y].start
-        row = 2 * column + self.half
-        taps = self.select(np.argsort(row, kind="stable"))
-        counts = np.bincount(row, minlength=2 * len(window[X]) * len(window[Y]))
-        start = np.r_[0, np.cumsum(counts)].astype(np.int64)
-        weights = taps.weights.astype(np.float32)
-        return TapTable(start, taps.slot, taps.level, taps.channel, weights, np.zeros((0, 0)))
 
 
 @dataclass(frozen=True)

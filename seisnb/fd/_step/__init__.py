@@ -1,0 +1,1 @@
+"""The fourth stage: advance a chunk in time."""

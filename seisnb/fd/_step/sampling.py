@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from seisnb.fd._handover.outputs import TIME_POINTS, Frames
+from seisnb.fd._handover.setting import Setting
+from seisnb.fd._handover.state import FramePart
 from seisnb.fd._kernel.loops import interpolate_frames
 from seisnb.fd._kernel.sweep import Copies
-from seisnb.fd._plan.discretisation import Setting
-from seisnb.fd._plan.frames import TIME_POINTS, FramePart, Frames
 from seisnb.fd._scheme.grid import Window, overlap
 from seisnb.fd._scheme.layout import LANES, TAP_LEVELS, Field, X, Y, Z
 from seisnb.fd._scheme.taps import Sampler
@@ -111,7 +112,7 @@ def _time_weights(
     return [(n, prod((position - m) / (n - m) for m in nodes if m != n)) for n in nodes]
 
 
-class FrameRecorder:
+class FrameSampler:
     def __init__(self, regions: list[Frames], own: Window, window: Window) -> None:
         owned = [overlap(frames.box[0], own) for frames in regions]
         self.shares = [

@@ -11,9 +11,8 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from seisnb.earth import LayeredModel, Source, Wavelet
-from seisnb.earth.internal import check_duration
+from seisnb.earth.internal import check_duration, source_list
 from seisnb.fd import Region, simulate_wavefield
-from seisnb.fd.internal import source_list
 from seisnb.teleseismic._greens.embedding import Box, find_box
 from seisnb.teleseismic._greens.plane_wave import vertical_delay
 from seisnb.teleseismic._greens.primitive import AROUND_P

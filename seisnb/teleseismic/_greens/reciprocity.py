@@ -1,34 +1,22 @@
 """Green's functions for every source in a 3-D region, from one simulation for each station."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from seisnb._core.limits import usable_memory
+from seisnb._core.limits import check_threads, usable_memory
 from seisnb._core.progress import progress_bar
 from seisnb.earth import LayeredModel, Source, Wavelet
 from seisnb.fd import Region
-from seisnb.fd.internal import (
-    Frames,
-    Options,
-    Plan,
-    Setting,
-    Traces,
-    Variable,
-    check_threads,
-    components,
-    make_setting,
-    plan_frames,
-    plan_traces,
-    run_plan,
-)
+from seisnb.fd.internal import Injection
 from seisnb.teleseismic._greens import primitive
 from seisnb.teleseismic._greens.embedding import Box, find_box
-from seisnb.teleseismic._greens.injection import Incidence, plane_wave_forcing
+from seisnb.teleseismic._greens.injection import Incidence, IncidentPlaneWave
 from seisnb.teleseismic._greens.primitive import COUPLES, ELEMENTS
 
 _LEAD_STEPS = 8  # the injected wave is filtered, so it begins a little early
@@ -66,31 +54,29 @@ def reciprocal_greens(
     elements = None if moment_tensor is None else primitive.tensor_elements(moment_tensor)
     weights = np.diag(COUPLES) if elements is None else elements[None] * COUPLES
     stand_in = Source(x=box.x[0], y=box.y[0], depth=0, force=(0, 0, 1), wavelet=wavelet)
-    base, arrays = make_setting(medium, [stand_in], Options(True, **solver))
+    base = Injection.into(medium, wavelet, **solver)
 
     # The solver's clock reads 0 at ``start``, and runs from before the wave meets the box.
     walls = box.widened()
     first = wavelet.onset - start + primitive.delays(model, rays, *walls.corners()).min(axis=1)
-    starts = np.minimum(first, 0) - _LEAD_STEPS * base.time_step
+    starts = np.minimum(first, 0) - _LEAD_STEPS * base.setting.time_step
     values = np.empty(0, np.float32)
     with progress_bar(starts.size, "Stations", "station", progress) as bar:
         for n, begin in enumerate(starts):
             ray = rays.isel(station=n)
-            setting = replace(base, start=begin, onset=wavelet.onset - start)
+            run = base.starting(begin, wavelet.onset - start)
             record: _Volume | _Points = (
-                _Volume(setting, box, points, time - time[0], weights)
+                _Volume(run, box, points, time - time[0], weights)
                 if isinstance(points, Region)
-                else _Points(setting, box, points, stand_in, (time.size - 1) / rate, rate, weights)
+                else _Points(run, box, points, stand_in, (time.size - 1) / rate, rate, weights)
             )
             if not n:
                 values = _allocate((starts.size, *record.shape, len(weights), time.size))
             direction = (float(ray[name]) for name in ("slowness", "azimuth", "reference_depth"))
             incidence = Incidence(model, *direction, -start)  # type: ignore[call-arg]
-            needs = record.output.needs
-            steps = int(needs[:, 4].max())
-            forcing = plane_wave_forcing(setting, walls, incidence, wavelet, steps)
-            plan = Plan(setting, forcing, [], [], needs, steps)
-            record.run(plan, arrays, values[n], threads=threads, progress=progress)
+            wave = partial(IncidentPlaneWave, walls, incidence, wavelet)
+            solve = partial(run.run, (walls.x, walls.y, walls.z), wave)
+            record.fill(values[n], partial(solve, threads=threads, progress=progress))
             bar.update()
     values *= primitive.radiation(model)
     if elements is not None:
@@ -115,7 +101,7 @@ class _Points:
 
     def __init__(
         self,
-        setting: Setting,
+        run: Injection,
         box: Box,
         points: Mapping[str, ArrayLike],
         origin: Source,
@@ -124,16 +110,16 @@ class _Points:
         weights: np.ndarray,
     ) -> None:
         given = primitive.read_points(points)
-        z = setting.grid.locate(given.x, given.y, given.vertical, given.is_depth).z
+        z = run.setting.grid.locate(given.x, given.y, given.vertical, given.is_depth).z
         box.check_inside(given.x, given.y, z)
         places = {"x": given.x, "y": given.y, "z": z}
         with primitive.speaking_of_points():
-            self.output: Traces = plan_traces(setting, [origin], places, duration, "strain", rate)
+            self.output = run.strain_at(places, origin, duration, rate)
         self.shape, self.coords = z.shape, primitive.point_coordinates(given.x, given.y, z)
         self.weights = weights[:, [list(ELEMENTS).index(name) for name in self.output.components]]
 
-    def run(self, plan: Plan, arrays: dict[str, Any], out: np.ndarray, **options: Any) -> None:
-        (strain,) = run_plan(replace(plan, traces=[self.output]), arrays, [], **options)
+    def fill(self, out: np.ndarray, solve: Callable[..., Any]) -> None:
+        (strain,) = solve(self.output, [])
         out[:] = np.einsum("we,pet->pwt", self.weights, strain)
 
 
@@ -141,33 +127,25 @@ class _Volume:
     """Strain on a line, plane or box of points, recorded as frames."""
 
     def __init__(
-        self, setting: Setting, box: Box, region: Region, times: np.ndarray, weights: np.ndarray
+        self, run: Injection, box: Box, region: Region, times: np.ndarray, weights: np.ndarray
     ) -> None:
-        spans = {**box.interior(), "z": (setting.extent[2][0], box.interior()["z"][1])}
+        spans = {**box.interior(), "z": (run.setting.extent[2][0], box.interior()["z"][1])}
         if region.depth is not None:
             del spans["z"]
         whole: dict[str, Any] = {n: span for n, span in spans.items() if getattr(region, n) is None}
         region = replace(region, times=times, sampling_rate=None, **whole)
-        frames = plan_frames(setting, region, times[-1])
+        sums = [dict(zip(ELEMENTS, row, strict=True)) for row in weights]
+        self.output = frames = run.strain_over(region, times[-1], sums)
         box.check_inside(frames.axes["x"], frames.axes["y"], frames.locate().z)
-        strain = components("strain", setting.layout)
-        variables = {}
-        for n, row in enumerate(weights):
-            pairs = [
-                (weight, t) for weight, e in zip(row, ELEMENTS, strict=True) for t in strain[e]
-            ]
-            terms = [t._replace(factor=t.factor * weight) for weight, t in pairs if weight]
-            variables[str(n)] = Variable(terms or [pairs[0][1]._replace(factor=0)], True, "")
-        self.output: Frames = replace(frames, variables=variables)
-        self.dims, self.shape = frames.dims[1:], frames.labelled_shape[1:]
+        self.dims, self.shape = frames.dims[1:], frames.values_shape[2:]
         self.coords = {
             name: (name, nodes, {"units": "km"}) if name in self.dims else nodes[0]
             for name, nodes in frames.axes.items()
         }
 
-    def run(self, plan: Plan, arrays: dict[str, Any], out: np.ndarray, **options: Any) -> None:
+    def fill(self, out: np.ndarray, solve: Callable[..., Any]) -> None:
         self.out = out
-        run_plan(replace(plan, frames=[self.output]), arrays, [self], **options)
+        solve(self.output, [self])
 
     def write(self, frame: int, values: np.ndarray) -> None:
         self.out[..., frame] = np.moveaxis(values, 0, -1).reshape(self.out.shape[:-1])

@@ -1,9 +1,12 @@
 import os
+import shutil
 import subprocess
 import sys
 
 import pytest
 
+from seisnb import fd
+from seisnb.ensemble import hashing
 from seisnb.ensemble.hashing import fingerprint
 
 NOTEBOOK = """
@@ -88,7 +91,25 @@ def test_files_and_the_users_modules_count(tmp_path, monkeypatch):
 
 
 def test_another_process_finds_the_same_hash():
-    script = NOTEBOOK + "from seisnb.fd.ensemble_hash import *; print(fingerprint(member))"
+    script = NOTEBOOK + "from seisnb.ensemble.hashing import *; print(fingerprint(member))"
     environment = os.environ | {"PYTHONHASHSEED": "123"}
     output = subprocess.check_output([sys.executable, "-c", script], env=environment, text=True)
     assert output.strip() == hash_of(NOTEBOOK)
+
+
+def test_an_edit_anywhere_in_seisnb_runs_the_members_again(tmp_path, monkeypatch, request):
+    ignored = shutil.ignore_patterns("__pycache__")
+    package = shutil.copytree(hashing._PACKAGE, tmp_path / "seisnb", ignore=ignored)
+    monkeypatch.setattr(hashing, "_PACKAGE", package)
+    request.addfinalizer(hashing.package_fingerprint.cache_clear)
+
+    def members_after_a_run():
+        hashing.package_fingerprint.cache_clear()  # as in a new process
+        fd.run_ensemble(lambda seed: seed, seeds=1, store=tmp_path / "store", progress=False)
+        return len(list((tmp_path / "store").glob("*.zarr")))
+
+    assert [members_after_a_run(), members_after_a_run()] == [1, 1]
+    edited = ["fd/_kernel/update.py", "_studies/__init__.py", "signal/__init__.py"]
+    for count, name in enumerate(edited, start=2):
+        (package / name).write_bytes((package / name).read_bytes() + b"GAIN = 2\n")
+        assert members_after_a_run() == count

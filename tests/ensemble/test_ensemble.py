@@ -12,7 +12,7 @@ from seisnb import earth, fd
 from seisnb._core.limits import usable_cores
 from seisnb.ensemble import running as ensemble
 
-SAMPLE = Path(__file__).parent / "samples" / "ensemble-v1"
+SAMPLES = Path(__file__).parents[1] / "fd" / "samples"
 
 
 def line(slope, seed):
@@ -126,23 +126,53 @@ def test_a_function_that_changes_its_own_inputs_is_warned_of(tmp_path):
         fd.run_ensemble(lambda seed: generator.normal(), seeds=2, store=tmp_path)
 
 
-def test_the_version_1_sample_opens():
-    result = fd.open_ensemble(SAMPLE)
+@pytest.mark.parametrize("version", [1, 2])
+def test_the_stored_samples_open(version):
+    result = fd.open_ensemble(SAMPLES / f"ensemble-v{version}")
     assert (result.name, result.units, result.dims) == ("line", "m", ("slope", "seed", "time"))
     np.testing.assert_array_equal(result.sel(slope=0.5), [[0, 0.5, 1], [1, 1.5, 2]])
     assert (result.distance.values.tolist(), result.distance.units) == ([10, 11], "km")
+
+
+def test_a_version_1_store_takes_new_members_and_loses_none(tmp_path):
+    store = shutil.copytree(SAMPLES / "ensemble-v1", tmp_path / "copy")
+    before, old = stored(store), fd.open_ensemble(store)
+    new = fd.run_ensemble(line, {"slope": [0.5]}, seeds=2, store=store)
+    xr.testing.assert_identical(new, old)
+    assert before.items() < stored(store).items()
+    groups = [json.loads(path.read_text()) for path in store.glob("*.zarr/zarr.json")]
+    assert [group["zarr_format"] for group in groups] == [3, 3]
+
+
+def test_every_kind_of_value_comes_back_as_it_was(tmp_path):
+    def member(seed):
+        values = {
+            "status": ["ok", "no signal"],
+            "note": np.array(["Å", ""], object),
+            "used": [True, False],
+            "count": [0, 3],
+            "spectrum": [1j, np.nan],
+            "origin": np.array(["2009-05-25T00:54:43", "NaT"], "M8[ns]"),
+        }
+        variables = {name: ("station", column) for name, column in values.items()}
+        coords = {"station": ["IC.MDJ", "KS.SEO2"], "phase": "Lg"}
+        return xr.Dataset(variables | {"verdict": "agrees"}, coords, {"limit": np.inf})
+
+    found = fd.run_ensemble(member, seeds=1, store=tmp_path).isel(seed=0, drop=True).compute()
+    xr.testing.assert_identical(found, member(0))
+    assert all(found[name].dtype == v.dtype for name, v in member(0).variables.items())
 
 
 def test_foreign_newer_and_damaged_stores_are_refused(tmp_path):
     (tmp_path / "notes.txt").write_text("mine")
     with pytest.raises(FileExistsError, match="not an ensemble store"):
         fd.run_ensemble(line, {"slope": [1]}, seeds=1, store=tmp_path)
-    store = shutil.copytree(SAMPLE, tmp_path / "copy")
-    next(store.glob("*.zarr/.zmetadata")).write_text("{")
+    store = shutil.copytree(SAMPLES / "ensemble-v2", tmp_path / "copy")
+    next(store.glob("*.zarr/zarr.json")).write_text("{")
     with pytest.raises(ValueError, match=r"\.zarr is damaged.*Delete it"):
         fd.open_ensemble(store)
     manifest = store / "ensemble.json"
-    manifest.write_text(json.dumps(json.loads(manifest.read_text()) | {"version": 2}))
+    manifest.write_text(json.dumps(json.loads(manifest.read_text()) | {"version": 3}))
     with pytest.raises(ValueError, match="Upgrade seisnb"):
         fd.run_ensemble(line, {"slope": [1]}, seeds=1, store=store)
 
