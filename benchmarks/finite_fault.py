@@ -8,7 +8,8 @@ from scipy import linalg, optimize
 
 import seisnb as sn
 from seisnb._core.blas import serial_blas
-from seisnb.rupture.problem import Problem, Settings
+from seisnb.rupture.problem import Problem
+from seisnb.rupture.settings import Settings
 
 ROCK = sn.earth.LayeredModel(top=[0], vp=5.57, vs=3.36, density=2.65)
 OPTIONS = {"rakes": (90, 180), "smoothing": 0.1}

@@ -9,7 +9,7 @@ import xarray as xr
 
 from seisnb.plot.style import COLOURS, FAINT, INK, literal, styled, subplots
 from seisnb.signal.internal import OK
-from seisnb.teleseismic.internal import by_depth, enclosed_by
+from seisnb.teleseismic.internal import marginals
 
 _COLUMNS = 5
 _CONTOUR_STEP = 100  # m
@@ -82,14 +82,13 @@ def site_probability(
     probability = found["probability"]
     if not {"x", "y"} <= set(probability.dims):
         raise ValueError(f"A map needs a search over x and y; this is over {probability.dims}.")
-    plan = probability.sum("depth", min_count=1) if "depth" in probability.dims else probability
-    plan = plan.transpose("x", "y")
-    x, y, depths = plan["x"].values, plan["y"].values, by_depth(probability)
+    plan, enclosed, depths = marginals(found)
+    x, y = plan["x"].values, plan["y"].values
     figure, (ax, side) = subplots(1, 2, size=(10.5, 4.3), width_ratios=[4, 1])
     cell = np.diff(x).mean() * np.diff(y).mean()
     mesh = ax.pcolormesh(y, x, plan / cell, cmap="Oranges", vmin=0, rasterized=True)
     figure.colorbar(mesh, ax=ax, label="Probability (1/km²)", shrink=0.8)
-    ax.contour(y, x, enclosed_by(plan.values), [0.9], colors=[COLOURS[0]], linewidths=1.2)
+    ax.contour(y, x, enclosed, [0.9], colors=[COLOURS[0]], linewidths=1.2)
     ax.plot([], [], color=COLOURS[0], label="90% region")
     if relief is not None:
         ground = relief.interp(x=x, y=y).transpose("x", "y").values

@@ -10,18 +10,18 @@ from matplotlib.collections import PolyCollection
 from matplotlib.transforms import ScaledTranslation
 from obspy.imaging.beachball import beach
 
-from seisnb.earth import to_geographic
 from seisnb.plot.maps import map_axes
 from seisnb.plot.style import COLOURS, FAINT, INK, axes_or_new, literal, styled, subplots
-from seisnb.rupture.internal import corners, fault_of, hypocentre_of, unfold
+from seisnb.rupture.internal import outlines, unfold
 
 SLIP_COLOURS = "YlOrRd"
 _POINTS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 _STAR = {"marker": "*", "markersize": 13, "color": "white", "markeredgecolor": INK, "ls": ""}
+_CORNERS = [(-1, -1), (1, -1), (1, 1), (-1, 1)]
 _MOST_COLUMNS = 5
 
 
-def along_label(fault: xr.Dataset) -> str:
+def along_label(fault: xr.Dataset | xr.DataArray) -> str:
     strike = float(fault["strike"][np.argmin(fault["rupture_distance"].values)])
     behind, ahead = (_POINTS[round((strike + turn) / 45) % 8] for turn in (180, 0))
     return f"Along strike from the hypocentre, {behind} to {ahead} (km)"
@@ -48,30 +48,24 @@ def slip_section(
     ``rupture`` may also be any variable over ``subfault``, such as the spread of a bootstrap.
     ``limit`` ends the colour scale. Returns the figure.
     """
-    fault = fault_of(rupture)
+    along, down, hypocentre = unfold(rupture)
     values = rupture["slip"] if isinstance(rupture, xr.Dataset) else rupture
     if values.dims != ("subfault",):
         raise ValueError(f"There is one value to draw per subfault; these are over {values.dims}.")
-    along, down, hypocentre = unfold(fault)
-    half = np.stack([fault["length"].values, fault["width"].values], 1) / 2
-    cells = np.stack([along, down], 1)[:, None] + half[:, None] * [
-        (-1, -1),
-        (1, -1),
-        (1, 1),
-        (-1, 1),
-    ]
+    half = np.stack([rupture["length"].values, rupture["width"].values], 1) / 2
+    cells = np.stack([along, down], 1)[:, None] + half[:, None] * _CORNERS
     width, height = np.ptp(cells, axis=(0, 1))
     ax = axes_or_new(ax, (9, min(1.2 + 7.4 * height / width, 7)))
     limit = limit or float(values.max()) or 1.0
     shades = PolyCollection(list(cells), array=values.values, cmap=SLIP_COLOURS, edgecolors="face")
     shades.set_clim(min(0, float(values.min())), limit)
     ax.add_collection(shades)
-    for segment in np.unique(fault["segment"]):
-        own = fault["segment"].values == segment
+    for segment in np.unique(rupture["segment"]):
+        own = rupture["segment"].values == segment
         (left, top), (right, bottom) = cells[own].min(axis=(0, 1)), cells[own].max(axis=(0, 1))
         ax.fill([left, right, right, left], [top, top, bottom, bottom], fill=False, ec=INK, lw=0.7)
         below = {"xytext": (2, -2), "textcoords": "offset points", "va": "top", "fontsize": 8}
-        ax.annotate(f"dip {fault['dip'].values[own][0]:.0f}°", (left, bottom), **below)
+        ax.annotate(f"dip {rupture['dip'].values[own][0]:.0f}°", (left, bottom), **below)
     if isinstance(rupture, xr.Dataset):
         moving = values.values > 0.05 * limit
         arrows = (part[moving] for part in (along, down, *slip_arrows(rupture, limit)))
@@ -81,7 +75,7 @@ def slip_section(
     ax.plot(*hypocentre, **_STAR)
     ax.set(xlim=(cells[..., 0].min() - 1, cells[..., 0].max() + 1), aspect="equal")
     ax.set(ylim=(cells[..., 1].max() + 0.028 * width, -1), title=literal(title or ""))
-    ax.set(xlabel=along_label(fault), ylabel="Down dip (km)")
+    ax.set(xlabel=along_label(rupture), ylabel="Down dip (km)")
     name, units = str(values.name or "").replace("_", " ").capitalize(), values.attrs.get("units")
     label = literal(f"{name} ({units})" if units else name)
     ax.figure.colorbar(shades, cax=ax.inset_axes([1.015, 0, 0.018, 1]), label=label)
@@ -100,18 +94,17 @@ def slip_map(
 
     ``elevation`` (m, over ``latitude`` and ``longitude``) is drawn as contours.
     """
-    fault, plain = fault_of(rupture), ccrs.PlateCarree()
-    epicentre, places = hypocentre_of(fault)[:2], corners(fault)
-    latitude, longitude = to_geographic(places[..., 0], places[..., 1], origin=epicentre)
+    (latitude, longitude), plain = outlines(rupture), ccrs.PlateCarree()
+    epicentre = float(rupture["hypocentre_longitude"]), float(rupture["hypocentre_latitude"])
     ax = map_axes(longitude, latitude)
     if elevation is not None:
         _draw_relief(ax, elevation)
     cells = ax.projection.transform_points(plain, longitude, latitude)[..., :2]
-    order = np.argsort(-fault["z"].values, kind="stable")  # the shallowest on top
+    order = np.argsort(-rupture["z"].values, kind="stable")  # the shallowest on top
     shades = PolyCollection(list(cells[order]), cmap=SLIP_COLOURS, ec=FAINT, lw=0.2, zorder=2)
     shades.set(array=rupture["slip"].values[order], clim=(0, limit or float(rupture["slip"].max())))
     ax.add_collection(shades, autolim=False)
-    ax.plot(*epicentre[::-1], transform=plain, label="Epicentre", zorder=3, **_STAR)
+    ax.plot(*epicentre, transform=plain, label="Epicentre", zorder=3, **_STAR)
     if float(rupture["moment"]):
         centroid = float(rupture["centroid_longitude"]), float(rupture["centroid_latitude"])
         ring = _STAR | {"marker": "o", "markersize": 7}

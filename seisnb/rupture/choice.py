@@ -65,8 +65,7 @@ def _cross_validate(
         own_normal, own_right = problem.equations(held)
         rest, model = normal - own_normal, None
         for n, smoothing in enumerate(SMOOTHINGS):
-            total = problem.smoothed(rest, problem.penalty(rest, smoothing))
-            model = problem.solve(total, right - own_right, model)
+            model = problem.solve_smoothed(rest, right - own_right, smoothing, model)
             errors[n] += (problem.residual(model, held) ** 2).sum()
             tick()
     return errors / ((problem.factors() * problem.data) ** 2).sum()

@@ -187,11 +187,18 @@ def corners(fault: xr.Dataset) -> np.ndarray:
     return np.stack([centre + (a * forward + b * down) / 2 for a, b in signs], 1)
 
 
-def unfold(fault: xr.Dataset) -> tuple[np.ndarray, np.ndarray, tuple[float, float]]:
+def outlines(source: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
+    """The latitudes and longitudes of each (subfault, corner)."""
+    places = corners(fault := fault_of(source))
+    return to_geographic(places[..., 0], places[..., 1], origin=hypocentre_of(fault)[:2])
+
+
+def unfold(source: xr.Dataset | xr.DataArray) -> tuple[np.ndarray, np.ndarray, tuple[float, float]]:
     """Where a flat drawing puts the subfaults' centres and the hypocentre: km along, and down dip.
 
     A segment that would hide an earlier one is drawn below it.
     """
+    fault = fault_of(source)
     along, length, width = (fault[name].values for name in ("along", "length", "width"))
     down, drawn = (fault["row"].values + 0.5) * width, np.zeros(along.size, bool)
     for segment in np.unique(fault["segment"]):

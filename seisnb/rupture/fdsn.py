@@ -9,13 +9,14 @@ import obspy
 import pandas as pd
 from obspy.core import event as quakeml
 
+from seisnb._core.geodesy import KM_PER_DEGREE
 from seisnb._core.progress import progress_bar
 from seisnb._core.ranges import SOURCE_DEPTH, Range, in_units
 from seisnb.data.internal import Download, Sensor, file_name, responses_of, save, sensors_by_station
 from seisnb.earth.internal import check_position
 
 _LENGTH = 1500.0  # s after origin, which is 11 minutes or more after P
-_DEGREES = Range(0, 180, "degrees", (in_units("km", 1 / 111.195),))
+_DEGREES = Range(0, 180, "degrees", (in_units("km", 1 / KM_PER_DEGREE),))
 
 
 def fetch_records(

@@ -7,8 +7,9 @@ import xarray as xr
 from scipy import fft
 
 from seisnb._core.blas import serial_blas
+from seisnb._core.ranges import FRACTION
 from seisnb._core.records import record_coords, sample_interval
-from seisnb.earth.internal import FRACTION, warn_outside
+from seisnb.earth.internal import warn_outside
 from seisnb.rupture.faults import fault_of
 from seisnb.rupture.records import band_response, label_records, time_axis
 from seisnb.rupture.ruptures import slip_vectors, triangles
@@ -75,9 +76,8 @@ def predict(rupture: xr.Dataset, greens: xr.DataArray, time: np.ndarray, band: A
         greens = greens.sel(subfault=rupture["subfault"].values)
     ours, theirs = fault_of(rupture), fault_of(greens)
     shape = ("x", "y", "z", "strike", "dip", "length", "width")
-    if ours.sizes != theirs.sizes or not all(
-        np.allclose(ours[n], theirs[n], 0, 0.01) for n in shape
-    ):
+    close = (np.allclose(ours[name], theirs[name], 0, 0.01) for name in shape)
+    if ours.sizes != theirs.sizes or not all(close):
         raise ValueError(
             "The Green's functions are those of another fault. Compute them for this rupture: "
             "compute_greens(rupture, stations, model)."

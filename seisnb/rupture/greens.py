@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from seisnb._core.geodesy import KM_PER_DEGREE, great_circle
 from seisnb._core.ranges import Range, Slip
 from seisnb._core.records import sample_interval
 from seisnb.earth import GaussianStep, LayeredModel, double_couple
@@ -14,13 +15,7 @@ from seisnb.rupture.forward import GREENS_DIMS, PULSE_REACH
 from seisnb.rupture.records import rays_from, rays_to
 from seisnb.rupture.ruptures import rigidity_at
 from seisnb.teleseismic import direct_delay, layered_greens, propagate
-from seisnb.teleseismic.internal import (
-    ELEMENTS,
-    KM_PER_DEGREE,
-    Receiver,
-    ray_coordinates,
-    tensor_elements,
-)
+from seisnb.teleseismic.internal import Receiver, apply_mechanisms
 
 RAKES = (0.0, 90.0)
 _FADE = 0.1  # of the length
@@ -98,7 +93,7 @@ def convert_greens(
     if (alone := np.isinf(apart).all(axis=1)).any():
         depths = np.unique(fault["z"].values[alone].round(1)).tolist()
         raise ValueError(f"No point is as deep as the subfaults at z = {depths} km. Add some.")
-    own_rays, nearest = ray_coordinates(primitive), apart.argmin(axis=1)
+    own_rays, nearest = primitive.coords.to_dataset(), apart.argmin(axis=1)
     direct = direct_delay(model, own_rays, points).values[:, nearest] + wavelet.delay
     motion = to_stations(primitive, receiver, t_star)
     rays, values = rays_to(own_rays, hypocentre_of(fault)[2]), _for_rakes(fault, motion, nearest)
@@ -116,17 +111,14 @@ def to_stations(primitive: xr.DataArray, receiver: Receiver, t_star: ArrayLike) 
 
 def _faded(waves: xr.DataArray) -> xr.DataArray:
     left = np.linspace(1 / _FADE, 0, waves.sizes["time"], dtype=np.float32).clip(0, 1)
-    return (waves * xr.DataArray(np.sin(np.pi / 2 * left) ** 2, dims="time")).assign_attrs(
-        waves.attrs
-    )
+    fade = xr.DataArray(np.sin(np.pi / 2 * left) ** 2, dims="time")
+    return (waves * fade).assign_attrs(waves.attrs)
 
 
 def _for_rakes(fault: xr.Dataset, motion: xr.DataArray, point: np.ndarray) -> np.ndarray:
     planes = zip(fault["strike"].values, fault["dip"].values, strict=True)
     tensors = np.array([[double_couple(*plane, rake) for rake in RAKES] for plane in planes])
-    elements = tensor_elements(tensors.reshape(-1, 3, 3), several=True).reshape(-1, 2, 6)
-    ordered = motion.sel(element=list(ELEMENTS)).transpose("station", "point", "element", "time")
-    return np.array([elements.astype(np.float32) @ each[point] for each in ordered.values])
+    return apply_mechanisms(motion, point, tensors)
 
 
 def label_greens(
@@ -161,11 +153,9 @@ def label_greens(
 def _lateral_delay(fault: xr.Dataset, rays: xr.Dataset) -> np.ndarray:
     """To second order in distance on the sphere: a plane wave errs by up to 1 s over 300 km."""
     x, y = fault["x"].values, fault["y"].values
-    out = np.radians(np.hypot(x, y) / KM_PER_DEGREE)
-    far, azimuth = (np.radians(rays[name].values)[:, None] for name in ("degrees", "azimuth"))
-    cosine = np.cos(far) * np.cos(out) + np.sin(far) * np.sin(out) * np.cos(
-        azimuth - np.arctan2(y, x)
-    )
-    change = np.degrees(np.arccos(cosine) - far)
+    far, azimuth = (rays[name].values[:, None] for name in ("degrees", "azimuth"))
+    # With the epicentre at a pole, distances from it are colatitudes and azimuths are longitudes.
+    subfaults = 90 - np.hypot(x, y) / KM_PER_DEGREE, np.degrees(np.arctan2(y, x))
+    change = great_circle(90 - far, azimuth, *subfaults, sphere=True).distance / KM_PER_DEGREE - far
     slope = rays["ray_parameter_slope"].values[:, None]
     return change * (rays["ray_parameter"].values[:, None] + slope * change / 2)

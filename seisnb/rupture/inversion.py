@@ -10,7 +10,7 @@ from scipy.interpolate import CubicSpline
 
 from seisnb._core.blas import serial_blas
 from seisnb._core.progress import progress_bar
-from seisnb._core.records import record_coords
+from seisnb._core.records import over_extra_dims, record_coords
 from seisnb.rupture.choice import score_smoothing
 from seisnb.rupture.problem import Problem
 from seisnb.rupture.ruptures import SLIP, label_rupture
@@ -20,6 +20,7 @@ _SHIFT_PASSES, _SHIFT_STEP = 6, 0.05  # s
 _LEAST_FIT = 0.3  # of the variance; many unknowns explain that much of anything
 
 
+@over_extra_dims
 def invert_slip(
     records: xr.DataArray,
     greens: xr.DataArray,
@@ -35,8 +36,9 @@ def invert_slip(
         The speed (km/s) of the front that opens each subfault's first window. By default 2.8.
     windows, half_duration
         How many triangles each subfault has, and their rise and spacing in s. By default 5 and 2.
-    smoothing
+    smoothing_weight
         A weight without units, usually 0.01 to 1; or "abic" (the default) or "cross-validation".
+        Its earlier name is ``smoothing``.
     time_smoothing
         The weight of smoothing in time, relative to that in space. By default 1.
     weights, normalize
@@ -62,19 +64,17 @@ def fit(problem: Problem, progress: bool) -> tuple[xr.Dataset, np.ndarray]:
     settings, given = problem.settings, problem.shifts
     normal, right = problem.equations()
     smoothing, criterion = _smoothing(problem, normal, right, progress)
-    model = problem.solve(problem.smoothed(normal, problem.penalty(normal, smoothing)), right)
+    model = problem.solve_smoothed(normal, right, smoothing)
     for _ in range(_SHIFT_PASSES if settings.max_shift else 0):
         shifts = _best_shifts(problem, model, given)
         if np.abs(shifts - problem.shifts).max() < 1.5 * _SHIFT_STEP:
             break
         problem.shift(shifts)
         normal, right = problem.equations()
-        total = problem.smoothed(normal, problem.penalty(normal, smoothing))
-        model = problem.solve(total, right, model)
+        model = problem.solve_smoothed(normal, right, smoothing, model)
     if criterion is not None and (problem.shifts != given).any():
         smoothing, criterion = _smoothing(problem, normal, right, progress)
-        total = problem.smoothed(normal, problem.penalty(normal, smoothing))
-        model = problem.solve(total, right, model)
+        model = problem.solve_smoothed(normal, right, smoothing, model)
     result = describe(problem, model, smoothing)
     _warn_of_misfit(result)
     return (result if criterion is None else result.assign(criterion=criterion)), model
@@ -102,7 +102,7 @@ def _warn_of_misfit(result: xr.Dataset) -> None:
         "silence would. Check the polarity, gain and timing there, or give a weight of 0.",
     }
     if result["status"] != "ok" or worse.any():
-        warnings.warn(messages[result["status"].item()], stacklevel=4)
+        warnings.warn(messages[result["status"].item()], stacklevel=5)
 
 
 def _smoothing(
@@ -167,6 +167,7 @@ def describe(problem: Problem, model: np.ndarray, smoothing: float) -> xr.Datase
     return result.assign_coords(coords).assign_attrs(attrs)
 
 
+@over_extra_dims
 def scan_rupture_velocity(
     records: xr.DataArray,
     greens: xr.DataArray,
@@ -177,7 +178,7 @@ def scan_rupture_velocity(
 ) -> xr.Dataset:
     """The results of `invert_slip` along a ``rupture_velocity`` dimension, in km/s.
 
-    Give a number as ``smoothing``, so that the fits differ by the velocity alone.
+    Give a number as ``smoothing_weight``, so that the fits differ by the velocity alone.
     """
     speeds = np.unique(np.asarray(velocities, float))
     if not speeds.size:

@@ -11,13 +11,12 @@ from scipy.linalg import blas
 
 from seisnb._core.doubts import first_doubt
 from seisnb._core.limits import usable_memory
-from seisnb._core.records import with_all_dims
+from seisnb._core.records import require_records, with_all_dims
 from seisnb.inverse import solve_nonnegative
 from seisnb.rupture.faults import fault_of
 from seisnb.rupture.forward import Transform, check_greens
 from seisnb.rupture.records import SHAPE_DOUBTS, band_of, doubted
 from seisnb.rupture.settings import SHIFT, Settings
-from seisnb.rupture.settings import SlipOptions as SlipOptions  # the slip explorer takes it here
 from seisnb.rupture.smoothing import roughness
 
 FEWEST_RECORDS = 3
@@ -31,12 +30,11 @@ class Problem:
 
     def __init__(self, records: xr.DataArray, greens: xr.DataArray, settings: Settings) -> None:
         self.band, self.settings = band_of(records), settings
+        require_records(records)
         self.records = with_all_dims(records).isel(component=0, drop=True)
         self.stations = [str(name) for name in self.records["station"].values]
-        self.greens, self.fault = (
-            _for_stations(check_greens(greens), self.stations),
-            fault_of(greens),
-        )
+        self.greens = _for_stations(check_greens(greens), self.stations)
+        self.fault = fault_of(greens)
         _check_same_rays(self.records, self.greens)
         self.present = np.isfinite(self.records.values)
         self.data = np.where(self.present, self.records.values, 0).astype(float)
@@ -55,7 +53,7 @@ class Problem:
         doubts = first_doubt(self.records, SHAPE_DOUBTS)
         if (unsure := (doubts != "") & (self.weights > 0)).any():
             warnings.warn(
-                f"Given no weight: {doubted(self.records, doubts, unsure)}.", stacklevel=3
+                f"Given no weight: {doubted(self.records, doubts, unsure)}.", stacklevel=4
             )
             self.weights[unsure] = 0
         if (used := np.count_nonzero(self.weights)) < FEWEST_RECORDS:
@@ -101,18 +99,13 @@ class Problem:
 
     def factors(self, weights: np.ndarray | None = None) -> np.ndarray:
         """What each (record, time) is multiplied by in the misfit."""
-        return ((self.weights if weights is None else weights) / self._level)[
-            :, None
-        ] * self.present
+        weights = self.weights if weights is None else weights
+        return (weights / self._level)[:, None] * self.present
 
-    def equations(
-        self, weights: np.ndarray | None = None, data: np.ndarray | None = None
-    ) -> tuple[np.ndarray, np.ndarray]:
+    def equations(self, weights: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray]:
         """G'G and G'd."""
         normal, right = np.zeros((self.count, self.count), order="F"), np.zeros(self.count)
-        rows = zip(
-            self.design, self.factors(weights), self.data if data is None else data, strict=True
-        )
+        rows = zip(self.design, self.factors(weights), self.data, strict=True)
         for design, factor, samples in rows:
             if factor.any():
                 weighted = design * factor
@@ -129,6 +122,11 @@ class Problem:
         total = normal.copy()
         total[self.roughness.coords] += penalty * self.roughness.data
         return total
+
+    def solve_smoothed(
+        self, normal: np.ndarray, right: np.ndarray, smoothing: float, start: Any = None
+    ) -> np.ndarray:
+        return self.solve(self.smoothed(normal, self.penalty(normal, smoothing)), right, start)
 
     def solve(self, total: np.ndarray, right: np.ndarray, start: Any = None) -> np.ndarray:
         """The slip for a `smoothed` normal matrix, with any moment that was asked for."""
@@ -177,7 +175,7 @@ def _warn_of_odd_sizes(stations: np.ndarray, rms: np.ndarray) -> None:
         warnings.warn(
             f"{listed} times the size of the median record, as with a dead sensor or a wrong gain, "
             "and will distort the slip. Mend it, or give it a weight of 0.",
-            stacklevel=4,
+            stacklevel=5,
         )
 
 

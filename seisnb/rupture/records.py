@@ -1,12 +1,13 @@
 """Real records made ready for the inversion, and the filter that synthetics share with them."""
 
 import warnings
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
-from scipy import fft, signal
+from scipy import fft
 from scipy.interpolate import CubicSpline
 
 from seisnb._core.doubts import (
@@ -19,12 +20,23 @@ from seisnb._core.doubts import (
     UNSURE_RESPONSE,
     first_doubt,
 )
+from seisnb._core.geodesy import KM_PER_DEGREE, WGS84, great_circle
 from seisnb._core.ranges import Range, Slip
-from seisnb._core.records import record_column, record_coords, sample_interval, with_all_dims
+from seisnb._core.records import (
+    Columns,
+    map_records,
+    over_extra_dims,
+    record_column,
+    record_coords,
+    require_records,
+    sample_interval,
+    with_all_dims,
+)
 from seisnb.data import open_waveforms
 from seisnb.data.internal import is_store
+from seisnb.signal.internal import butterworth_response
 from seisnb.teleseismic import trace_rays
-from seisnb.teleseismic.internal import AROUND_P, KM_PER_DEGREE, picked_p
+from seisnb.teleseismic.internal import AROUND_P, picked_p
 
 # Slip is fitted to the size, sign and shape of P, along a known ray.
 SHAPE_DOUBTS = (UNSURE_GAIN, UNSURE_RESPONSE, SENSITIVITY_ONLY, UNSURE_ORIENTATION, UNSURE_POSITION)
@@ -36,17 +48,12 @@ _CORNER = Range(0, 20, "Hz", (Slip("a period", np.reciprocal),))
 _ORDERS = {"m": 0, "m/s": 1, "m/s2": 2, "m/s**2": 2, "m/s^2": 2, "m/s²": 2}
 _LEAD, _SHORTEST_LEAD, _TAIL = 300.0, 5.0, 5.0  # s of record used around the window
 _LATEST_P = 840.0  # s after origin
-_SQUARED_AXES = (1 - 1 / 298.257223563) ** 2
 _PLACES = ("event_latitude", "event_longitude", "station_latitude", "station_longitude")
 
 
 def band_response(band: tuple[float, float], s: np.ndarray) -> np.ndarray:
     """Causal Butterworth filters at the Laplace variable s: 2 poles below the band and 4 above."""
-    response = np.ones(s.shape, complex)
-    for order, corner, kind in ((2, band[0], "highpass"), (4, band[1], "lowpass")):
-        above, below = signal.butter(order, 2 * np.pi * corner, kind, analog=True)
-        response *= np.polyval(above, s) / np.polyval(below, s)
-    return response
+    return butterworth_response(s, band[0], None, 2) * butterworth_response(s, None, band[1], 4)
 
 
 def time_axis(window: Any, band: Any, sampling_rate: float | None) -> np.ndarray:
@@ -83,12 +90,13 @@ def band_of(records: xr.DataArray) -> tuple[float, float]:
     return float(records["low_corner"].max()), float(records["high_corner"].max())
 
 
-def arc_degrees(latitude: Any, longitude: Any, other_latitude: Any, other_longitude: Any) -> Any:
-    """The angle at the Earth's centre, which travel-time tables take."""
-    a, b = (np.arctan(_SQUARED_AXES * np.tan(np.radians(x))) for x in (latitude, other_latitude))
-    turn = np.radians(other_longitude - longitude)
-    cosine = np.sin(a) * np.sin(b) + np.cos(a) * np.cos(b) * np.cos(turn)
-    return np.degrees(np.arccos(np.clip(cosine, -1, 1)))
+def _arc(latitude: Any, longitude: Any, other_latitude: Any, other_longitude: Any) -> Any:
+    """Km on the sphere of travel-time tables, whose latitudes are geocentric."""
+    a, b = (
+        np.degrees(np.arctan((1 - WGS84.es) * np.tan(np.radians(geographic))))
+        for geographic in (latitude, other_latitude)
+    )
+    return great_circle(a, longitude, b, other_longitude, sphere=True).distance
 
 
 def rays_to(stations: xr.DataArray | xr.Dataset, depth: float) -> xr.Dataset:
@@ -97,7 +105,7 @@ def rays_to(stations: xr.DataArray | xr.Dataset, depth: float) -> xr.Dataset:
     if {"degrees", "azimuth", "station"} <= held:
         degrees = stations["degrees"].values
     elif {*_PLACES, "azimuth", "station"} <= held:
-        degrees = arc_degrees(*(stations[name].values for name in _PLACES))
+        degrees = _arc(*(stations[name].values for name in _PLACES)) / KM_PER_DEGREE
     else:
         raise TypeError(
             "The stations' positions are unknown. Give records opened with stations= and events=, "
@@ -113,7 +121,7 @@ def rays_from(
     rays = rays_to(stations, hypocentre[2])
     if set(_PLACES[:2]) <= set(stations.coords):
         own = [float(stations[name].values.flat[0]) for name in _PLACES[:2]]
-        if (apart := KM_PER_DEGREE * arc_degrees(*hypocentre[:2], *own)) > _SAME_EARTHQUAKE:
+        if (apart := _arc(*hypocentre[:2], *own)) > _SAME_EARTHQUAKE:
             warnings.warn(
                 f"The fault's hypocentre, {hypocentre[:2]}, is {apart:.0f} km from the records' "
                 f"epicentre, ({own[0]:g}, {own[1]:g}). Check the order and signs of its latitude "
@@ -129,6 +137,7 @@ def doubted(waves: xr.DataArray, reasons: np.ndarray, rows: np.ndarray) -> str:
     return ", ".join(f"{station} ({reason})" for station, reason in pairs)
 
 
+@over_extra_dims
 def prepare_records(
     source: Any,
     *,
@@ -162,8 +171,8 @@ def prepare_records(
     if interval > (time[1] - time[0]) * 1.001:
         raise ValueError(f"The records are sampled at {1 / interval:g} Hz. Lower the band.")
     starts = waves["time"].values[0] + waves["time_offset"].values - arrival
-    rows = zip(waves.values, starts, strict=True)
-    values = np.array([_cut(row, start, interval, order, time, band) for row, start in rows])
+    cut = partial(_cut_rows, interval, order, time, band)
+    values = map_records(cut, waves, {"start": starts}, "Preparing")["values"]
     whole, names = np.isfinite(values).all(axis=1), waves["station"].values
     gaps = (
         f"{', '.join(names[~whole])}: samples are missing or clipped between "
@@ -172,7 +181,7 @@ def prepare_records(
     if not whole.any():
         raise ValueError(f"{gaps}. Shorten the window, or open more of each record.")
     if not whole.all():
-        warnings.warn(f"Left out {gaps}.", stacklevel=2)
+        warnings.warn(f"Left out {gaps}.", stacklevel=3)
     coords: dict[Any, Any] = record_coords(waves)
     coords["time_offset"] = ("record", arrival, {"units": "s"})
     coords["degrees"] = ("record", degrees, {"units": "degree"})
@@ -186,7 +195,7 @@ def _without(waves: xr.DataArray, doubts: np.ndarray) -> xr.DataArray:
             'picks= for doubtful times, or overrule the doubts with waves.drop_vars("doubts").'
         )
     if unsure.any():
-        warnings.warn(f"Left out {doubted(waves, doubts, unsure)}.", stacklevel=3)
+        warnings.warn(f"Left out {doubted(waves, doubts, unsure)}.", stacklevel=4)
     return waves.isel(record=~unsure)
 
 
@@ -212,6 +221,7 @@ def _arrivals(waves: xr.DataArray, picks: pd.DataFrame | None) -> tuple[np.ndarr
 
 
 def _verticals(waves: xr.DataArray) -> xr.DataArray:
+    require_records(waves)
     if "low_corner" in waves.coords:
         raise ValueError("These records are prepared already. Start again from the raw ones.")
     if waves.attrs.get("units") not in _ORDERS:
@@ -225,7 +235,15 @@ def _verticals(waves: xr.DataArray) -> xr.DataArray:
         raise ValueError(
             f"These are {events.size} earthquakes. Choose one, as event={str(events[0])!r}."
         )
-    return waves.sel(component="Z")
+    return waves.sel(component=["Z"])
+
+
+def _cut_rows(
+    interval: float, order: int, time: np.ndarray, band: Any, rows: np.ndarray, columns: Columns
+) -> Columns:
+    pairs = zip(rows[:, 0], columns["start"], strict=True)
+    values = [_cut(row, start, interval, order, time, band) for row, start in pairs]
+    return {"values": np.reshape(values, (-1, time.size))}
 
 
 def _cut(

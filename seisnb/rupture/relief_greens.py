@@ -118,7 +118,7 @@ def _simulate(
     bottom = max(site["z"], -1e-3 * float(ground.min())) + (CLEARANCE + 1) * spacing
     top = spacing * np.floor(level / spacing)
     flat = outer.to_grid(x=(-half, half), y=(-half, half), z=(top, bottom), spacing=spacing)
-    medium = embed(add_relief(flat, ground, smoothing=spacing / 2), outer)
+    medium = embed(add_relief(flat, ground, smoothing_length=spacing / 2), outer)
     tensor = double_couple(site["strike"], site["dip"], rake, _MOMENT)
     source = Source(x=0, y=0, z=site["z"], moment_tensor=tensor, wavelet=wavelet)
     box = collect_box(medium, outer, source, duration, progress=False)

@@ -6,7 +6,8 @@ import numpy as np
 import xarray as xr
 
 from seisnb._core.blas import serial_blas
-from seisnb._core.progress import progress_bar
+from seisnb._core.records import over_extra_dims
+from seisnb.inverse.internal import Resampler
 from seisnb.rupture.forward import draw_noise
 from seisnb.rupture.inversion import fit, slip_of, stack
 from seisnb.rupture.problem import Problem
@@ -16,6 +17,7 @@ _SAMPLED = ("slip", "rake", "subfault_moment", "moment", "magnitude", "moment_ra
 _SAMPLED_MEANS = ("mean_", "centroid_")
 
 
+@over_extra_dims
 def bootstrap_slip(
     records: xr.DataArray,
     greens: xr.DataArray,
@@ -30,24 +32,23 @@ def bootstrap_slip(
     The options are those of `invert_slip`. Smoothing and shifts are settled once, on all stations.
     `seisnb.inverse.intervals` summarises the result.
     """
-    if not isinstance(samples, int | np.integer) or samples < 2:
-        raise ValueError(f"samples must be a whole number of at least 2, not {samples}.")
-    rng, results = np.random.default_rng(seed), []
+    resampler = Resampler(samples, seed)
     with serial_blas():
         problem = Problem(records, greens, Settings.checked(options))
         best, start = fit(problem, progress)
         kept = [n for n in map(str, best) if n in _SAMPLED or n.startswith(_SAMPLED_MEANS)]
-        used = problem.weights > 0
-        with progress_bar(samples, "Bootstrap", "sample", progress) as bar:
-            for _ in range(samples):
-                draws = rng.multinomial(used.sum(), used / used.sum())
-                normal, right = problem.equations(problem.weights * np.sqrt(draws))
-                total = problem.smoothed(normal, problem.penalty(normal, float(best["smoothing"])))
-                results.append(slip_of(problem, problem.solve(total, right, start))[kept])
-                bar.update()
-    return stack(results, "sample").assign_attrs(best.attrs, seed=seed)
+
+        def invert(draws: np.ndarray) -> xr.Dataset:
+            normal, right = problem.equations(problem.weights * np.sqrt(draws))
+            model = problem.solve_smoothed(normal, right, float(best["smoothing"]), start)
+            return slip_of(problem, model)[kept]
+
+        draws = resampler.weights(len(problem.stations), among=problem.weights > 0)
+        results = resampler.map(invert, draws, progress=progress)
+    return resampler.dataset(stack(results, "sample").assign_attrs(best.attrs))
 
 
+@over_extra_dims
 def recover_checkerboard(
     records: xr.DataArray,
     greens: xr.DataArray,

@@ -6,9 +6,10 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from seisnb._core.ranges import Range, in_units
+from seisnb._core.magnitude import magnitude_of
+from seisnb._core.ranges import IN_MILLISECONDS, Range, in_units
 from seisnb.earth import LayeredModel, to_geographic
-from seisnb.earth.internal import ANGLE, IN_MILLISECONDS, MOMENT, SPEED, warn_of_radians
+from seisnb.earth.internal import ANGLE, MOMENT, SPEED, warn_of_radians
 from seisnb.rupture.faults import fault_axes, fault_of, hypocentre_of
 from seisnb.teleseismic.internal import in_order
 
@@ -24,9 +25,7 @@ def moment_magnitude(moment: ArrayLike) -> Any:
     return _magnitude(moment)
 
 
-def _magnitude(moment: ArrayLike) -> Any:
-    with np.errstate(divide="ignore"):
-        return (np.log10(moment) - 9.1) / 1.5
+_magnitude = np.errstate(divide="ignore")(magnitude_of)  # no slip has a magnitude of -inf
 
 
 def rigidity_at(model: LayeredModel, depth: np.ndarray) -> np.ndarray:

@@ -1,18 +1,18 @@
 """The options of an inversion for slip, and their checks."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any, TypedDict
 
 import numpy as np
 
-from seisnb._core.ranges import Range, Slip
-from seisnb.earth.internal import ANGLE, DYNE_CM, IN_MILLISECONDS, MOMENT, warn_of_radians
+from seisnb._core.keywords import renamed
+from seisnb._core.ranges import IN_MILLISECONDS, MAGNITUDE_GIVEN, Range
+from seisnb.earth.internal import ANGLE, DYNE_CM, MOMENT, warn_of_radians
 from seisnb.rupture.ruptures import RISE_TIME
 
 SHIFT = Range(-90, 90, "s", (IN_MILLISECONDS,))
-_MAGNITUDE_GIVEN = Slip("a magnitude", lambda magnitude: 10 ** (1.5 * magnitude + 9.1))
-_MOMENT = Range(1e10, MOMENT.high, "N m", (DYNE_CM, _MAGNITUDE_GIVEN))
+_MOMENT = Range(1e10, MOMENT.high, "N m", (DYNE_CM, MAGNITUDE_GIVEN))
 
 
 class SlipOptions(TypedDict, total=False):
@@ -20,7 +20,8 @@ class SlipOptions(TypedDict, total=False):
     rakes: tuple[float, float]
     windows: int
     half_duration: float
-    smoothing: float | str
+    smoothing_weight: float | str
+    smoothing: float | str  # its earlier name
     time_smoothing: float
     weights: Mapping[str, float] | None
     normalize: bool
@@ -45,7 +46,7 @@ class Settings:
 
     @classmethod
     def checked(cls, options: Mapping[str, Any]) -> "Settings":
-        names = [field.name for field in fields(cls)]
+        names = list(SlipOptions.__annotations__)
         if unknown := sorted(set(options) - set(names)):
             raise TypeError(f"There is no option {unknown[0]!r}. Choose from {', '.join(names)}.")
         rakes = options.get("rakes")
@@ -54,7 +55,10 @@ class Settings:
                 f"rakes must be two angles, 1° to 179° apart, between which slip may point; such "
                 f"as (45, 135) for a thrust. Got {rakes}."
             )
-        self = cls(**options)
+        given = dict(options)
+        old, new = given.pop("smoothing", cls.smoothing), given.pop("smoothing_weight", None)
+        weight = renamed("smoothing", old, "smoothing_weight", new, default=cls.smoothing)
+        self = cls(**given, smoothing=weight)
         for name in ("rupture_velocity", "half_duration", "moment"):
             if (value := getattr(self, name)) is not None and not 0 < value < np.inf:
                 raise ValueError(f"{name} must be positive, not {value}.")

@@ -1,5 +1,8 @@
 """Teleseismic P waves from layered and 3-D source regions."""
 
+from typing import TYPE_CHECKING
+
+from seisnb._core.lazy_names import lazy_names
 from seisnb.teleseismic._arrays.alignment import align_arrays
 from seisnb.teleseismic._arrays.stacking import stack_arrays
 from seisnb.teleseismic._greens.collection import collect_box
@@ -14,8 +17,10 @@ from seisnb.teleseismic._greens.representation import integrate_box
 from seisnb.teleseismic._search.prediction import SitePredictor
 from seisnb.teleseismic._search.search import search_sites
 from seisnb.teleseismic._search.sites import sample_level, sample_sites
-from seisnb.teleseismic.recording import simulate_arrays
-from seisnb.teleseismic.terrain import invent_terrain
+
+if TYPE_CHECKING:
+    from seisnb._studies.array_records import simulate_arrays
+    from seisnb._studies.invented_terrain import invent_terrain
 
 __all__ = [
     "SitePredictor",
@@ -38,3 +43,9 @@ __all__ = [
     "stack_arrays",
     "trace_rays",
 ]
+
+__getattr__ = lazy_names(
+    __name__,
+    invent_terrain="seisnb._studies.invented_terrain",
+    simulate_arrays="seisnb._studies.array_records",
+)

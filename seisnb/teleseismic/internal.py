@@ -5,7 +5,6 @@ from seisnb.teleseismic._arrays.swings import find_swings
 from seisnb.teleseismic._greens.embedding import CLEARANCE, RIM
 from seisnb.teleseismic._greens.ordering import in_order
 from seisnb.teleseismic._greens.path import Receiver, t_stars
-from seisnb.teleseismic._greens.primitive import AROUND_P, ELEMENTS, tensor_elements
-from seisnb.teleseismic._greens.rays import KM_PER_DEGREE, ray_coordinates
-from seisnb.teleseismic._search.search import by_depth, enclosed_by, measured_stacks
-from seisnb.teleseismic._search.sites import AXES, check_volume
+from seisnb.teleseismic._greens.primitive import AROUND_P, apply_mechanisms
+from seisnb.teleseismic._search.search import marginals, measured_stacks
+from seisnb.teleseismic._search.sites import check_volume, site_columns

@@ -6,6 +6,7 @@ from seisnb.coda import measure_decay
 from tests.contract import distant
 from tests.contract.methods import array_to_array, per_record, pooled
 from tests.contract.records import accelerations, picks
+from tests.contract.regional_arrays import as_simulated, small_array
 from tests.dispersion.stand_ins import curves, modes, surface_waves
 
 METHODS = [
@@ -38,6 +39,9 @@ METHODS = [
     pooled("rupture.invert_slip", distant.fault_greens, rakes=(45, 135), smoothing_weight=0.1)
     .on(distant.slip_records)
     .but(status=distant.NO_STATUS, lazy="it fits all at once", units="prepared records are in m"),
+    pooled("slowness.measure_slowness", time=(7, 13), band=(0.5, 3)).on(small_array),
+    per_record("spreading.measure_head_wave", [1.0, 3.0]),
+    pooled("spreading.measure_spreading").on(as_simulated),
 ]
 
 NOT_METHODS = {

@@ -6,6 +6,7 @@ import xarray as xr
 
 import seisnb as sn
 from seisnb.rupture import invert_slip, simulate_records
+from seisnb_widgets import BootstrapExplorer, SlipExplorer
 
 RAKES = {"rakes": (90, 180)}
 FIXED = RAKES | {"smoothing": 0.05}
@@ -151,3 +152,25 @@ def test_bad_records_are_named(records, greens):
         invert_slip(records, greens[:11], **FIXED)
     with pytest.raises(TypeError, match="prepare_records"):
         invert_slip(records.drop_vars("low_corner"), greens, **FIXED)
+
+
+def test_the_smoothing_has_two_names_and_takes_one_at_a_time(records, greens):
+    old, new = (
+        sn.rupture.invert_slip(records=records, greens=greens, rakes=(90, 180), **{name: 0.3})
+        for name in ("smoothing", "smoothing_weight")
+    )
+    assert new.smoothing == 0.3 and new.identical(old)
+    with pytest.raises(ValueError, match="both were given"):
+        sn.rupture.invert_slip(records, greens, rakes=(90, 180), smoothing=1, smoothing_weight=1)
+    explorer = SlipExplorer(records, greens, rakes=(90, 180), smoothing_weight=0.3)
+    for name, value in (("smoothing_weight", 0.5), ("smoothing", 0.2), ("smoothing_weight", 1)):
+        explorer.update(**{name: value})
+        assert explorer.result.smoothing == explorer.settings["smoothing"] == value
+
+
+def test_the_bootstrap_opens_in_the_explorer(records, greens):
+    options = {"rakes": (90, 180), "smoothing_weight": 0.3}
+    samples = sn.rupture.bootstrap_slip(records, greens, samples=5, **options)
+    assert len(BootstrapExplorer(samples).result) == 3
+    shown = BootstrapExplorer(samples, ["magnitude"], curve="moment_rate").result
+    assert shown.loc["magnitude", "median"] == pytest.approx(np.median(samples.magnitude))

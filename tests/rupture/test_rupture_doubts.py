@@ -92,7 +92,10 @@ def test_slips_of_the_hand_are_named(fault, rock, records, greens):
         (lambda: rupture.make_rupture(fault, rock, **EVEN | {"rupture_velocity": 2800}), "m/s"),
         (lambda: rupture.moment_magnitude(3.2e28), "dyne cm"),
         (lambda: rupture.invert_slip(records, greens, moment=7.9, **QUICK), "a magnitude"),
-        (lambda: rupture.invert_slip(records, greens, half_duration=2000, **QUICK), "in ms"),
+        (
+            lambda: rupture.invert_slip(records, greens, half_duration=2000, **QUICK),
+            "in milliseconds",
+        ),
         (lambda: rupture.prepare_records(records, band=(4, 200)), "a period"),
     ):
         with pytest.raises(ValueError, match=slip):

@@ -188,9 +188,9 @@ def test_values_for_each_station_go_by_name():
     [
         (lambda: tp.trace_rays(np.radians([40, 60]), 0), "not radians"),
         (lambda: flat_greens([5000]), "did you mean 5 km"),
-        (lambda: flat_greens([5], duration=20_000), "in ms"),
+        (lambda: flat_greens([5], duration=20_000), "in milliseconds"),
         (lambda: flat_greens([5], moment_tensor=1e26 * np.eye(3)), "dyne cm"),
-        (lambda: tp.propagate(flat_greens([5]), t_star=50), "in ms"),
+        (lambda: tp.propagate(flat_greens([5]), t_star=50), "in milliseconds"),
         (lambda: tp.depth_phases(ROCK, RAYS, 10_000, np.eye(3)), "metres"),
     ],
 )

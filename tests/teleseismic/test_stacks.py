@@ -1,11 +1,13 @@
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 from obspy.geodetics import locations2degrees
 
 import seisnb as sn
 from seisnb._core.doubts import with_doubt
 from seisnb._core.waveforms import make_waveforms
+from seisnb_widgets import BootstrapExplorer
 
 tp = sn.teleseismic
 TIME = np.arange(0, 30, 0.025)
@@ -175,3 +177,22 @@ def test_noise_is_measured_whatever_the_window_and_its_lack_does_not_pass():
     waves[1, 0, TIME < 14.3] = np.nan
     aligned = tp.align_arrays(waves, picks_at(waves), window=(-0.5, 3), **UNFILTERED)
     assert aligned.status.values.tolist() == ["below the noise", "noise unknown"]
+
+
+def test_the_redrawn_ratios_open_in_the_bootstrap_explorer():
+    ratios = np.random.default_rng(0).normal(0.5, 0.05, 21)
+    waves = records([pulse(TIME - 15, ratio) for ratio in ratios], ["A"] + ["B"] * 20)
+    stacks = tp.stack_arrays(aligned=tp.align_arrays(waves, picks_at(waves), **UNFILTERED))
+    assert stacks.resampled_ratio[0].isnull().all()  # one record cannot be redrawn
+    (summary,) = BootstrapExplorer(stacks).result.itertuples()
+    assert summary.median == pytest.approx(ratios[1:].mean(), rel=0.01)
+    assert summary.std == pytest.approx(ratios[1:].std(ddof=1) / np.sqrt(20), rel=0.1)
+
+
+def test_an_ensemble_is_stacked_member_by_member():
+    members = [records([pulse(TIME - 15, ratio)] * 3) for ratio in (0.4, 0.7)]
+    waves = xr.concat(members, pd.Index([5, 6], name="seed"))
+    stacks = tp.stack_arrays(tp.align_arrays(waves, picks_at(waves), **UNFILTERED))
+    np.testing.assert_allclose(stacks.ratio.sel(seed=[5, 6]).squeeze(), [0.4, 0.7], atol=1e-3)
+    with pytest.raises(ValueError, match="one member of any other dimension"):
+        tp.search_sites(stacks, None)

@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from seisnb.teleseismic import SitePredictor, sample_level, sample_sites, search_sites
-from seisnb.teleseismic.internal import AXES, check_volume, measured_stacks
+from seisnb.teleseismic.internal import check_volume, measured_stacks
 from seisnb_widgets._base import controls
 from seisnb_widgets._base.canvas import Canvas, Marker, Pointer, Points, Shortcut
 from seisnb_widgets.site import panels as site_panels
@@ -68,7 +68,7 @@ class SiteExplorer(ipywidgets.VBox):
     @property
     def site(self) -> dict[str, float]:
         """The chosen x, y and depth (km), and the corner_frequency (Hz) that fits best there."""
-        place = {dim: float(self._cell[dim]) for dim in AXES}
+        place = {dim: float(self._cell[dim]) for dim in ("x", "y", "depth")}
         return place | {"corner_frequency": float(self._cell["best_corner_frequency"])}
 
     def select(
@@ -77,8 +77,10 @@ class SiteExplorer(ipywidgets.VBox):
         """Go to the nearest cell. Along an axis that is left out, go to the likeliest."""
         if depth is not None and "depth" not in self._found.dims:
             raise ValueError("On the tunnel's level, the ground above sets the depth.")
-        given = {dim: [at] for dim, at in zip(AXES, (x, y, depth), strict=True) if at is not None}
-        part = self._found.sel(given, method="nearest")
+        given = {"x": x, "y": y, "depth": depth}
+        part = self._found.sel(
+            {d: [v] for d, v in given.items() if v is not None}, method="nearest"
+        )
         if part["probability"].isnull().all():
             raise ValueError("Nothing is predicted there. Choose a coloured part of the map.")
         best: Any = part["probability"].argmax(...)

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 from contourpy import contour_generator
 
-from seisnb.teleseismic.internal import by_depth, enclosed_by, find_swings
+from seisnb.teleseismic.internal import find_swings, marginals
 from seisnb_widgets._base.canvas import Axes, Image, Layer, Line, Points
 
 Scene = tuple[Axes, list[Layer]]
@@ -26,11 +26,9 @@ def plan(
     title: str,
 ) -> Scene:
     """Probability summed over depth, or misfit or correlation at the site's depth."""
-    summed, where = found["probability"], "on the level"
+    (summed, enclosed, _), where = marginals(found), "on the level"
     if "depth" in found.dims:
-        summed, where = summed.sum("depth", min_count=1), f"at {1e3 * site['depth']:.0f} m"
-        found = found.sel(depth=site["depth"])
-    summed = summed.transpose("x", "y")
+        found, where = found.sel(depth=site["depth"]), f"at {1e3 * site['depth']:.0f} m"
     if shown == "Probability":
         values, limits, colormap = summed, (0.0, float(summed.max())), "Oranges"
         meaning = f"Probability, up to {limits[1]:.2%} a cell"
@@ -51,7 +49,7 @@ def plan(
         ground = relief.interp(x=x, y=y).transpose("x", "y").values
         levels = _CONTOUR_STEP * np.unique(np.round(ground[np.isfinite(ground)] / _CONTOUR_STEP))
         layers.append(Line(*_contours(x, y, ground, levels), color="muted", opacity=0.7))
-    outline = _contours(x, y, enclosed_by(summed.values), np.array([0.9]))
+    outline = _contours(x, y, enclosed, np.array([0.9]))
     layers.append(Line(*outline, color="blue", width=2, legend="90% region"))
     heading = f"{title}. {meaning}" if title else meaning
     frame = Axes(
@@ -61,7 +59,7 @@ def plan(
 
 
 def depths(found: xr.Dataset) -> Scene:
-    probability = by_depth(found["probability"])
+    probability = marginals(found)[2]
     curve = probability["depth"].values, probability.values
     frame = Axes(
         xlim=_edges(curve[0]),

@@ -6,6 +6,7 @@ import ipywidgets
 import numpy as np
 import xarray as xr
 
+from seisnb._core.records import with_all_dims
 from seisnb.rupture import invert_slip
 from seisnb.rupture.internal import SlipOptions
 from seisnb_widgets._base import controls
@@ -34,11 +35,12 @@ class SlipExplorer(ipywidgets.VBox):
         caption: str = "",
         **options: Unpack[SlipOptions],
     ) -> None:
-        self._result = invert_slip(records, greens, **options)
+        self._result = invert_slip(with_all_dims(records), greens, **options)
         super().__init__()
         self._caption = caption
         self._records, self._greens = records.compute(), greens
         self._options: dict[str, Any] = dict(options)
+        self._options.pop("smoothing_weight", None)  # `settings` keeps its earlier name
         self._options |= {n: float(self._result[n]) for n in ("smoothing", "rupture_velocity")}
         self._stations = [str(name) for name in self._result["station"].values]
         weights = dict(zip(self._stations, self._result["weight"].values.tolist(), strict=True))
@@ -76,6 +78,8 @@ class SlipExplorer(ipywidgets.VBox):
     def update(self, **options: Unpack[SlipOptions]) -> None:
         """Invert again with some options changed. If that fails, nothing changes."""
         wanted: Any = self._options | options
+        if "smoothing_weight" in options and "smoothing" not in options:
+            del wanted["smoothing"]
         try:
             self._result = result = invert_slip(
                 self._records, self._greens, progress=False, **wanted
@@ -83,6 +87,7 @@ class SlipExplorer(ipywidgets.VBox):
             weights = dict(zip(self._stations, result["weight"].values.tolist(), strict=True))
             self._on |= {name: weight for name, weight in weights.items() if weight}
             self._options = wanted | {"smoothing": float(result["smoothing"]), "weights": weights}
+            self._options.pop("smoothing_weight", None)
         finally:
             for name, slider in self._sliders.items():
                 _place(slider, self._options[name])
@@ -120,7 +125,7 @@ class SlipExplorer(ipywidgets.VBox):
         return slider
 
     def _choose(self) -> None:
-        self.update(smoothing="abic")
+        self.update(smoothing_weight="abic")
 
     def _clicked(self, pointer: Pointer) -> None:
         if (

@@ -8,7 +8,8 @@ import pandas as pd
 import xarray as xr
 
 from seisnb._core.doubts import SENSITIVITY_ONLY, UNSURE_ORIENTATION, UNSURE_RESPONSE, first_doubt
-from seisnb._core.records import record_coords, sample_interval
+from seisnb._core.ranges import FRACTION
+from seisnb._core.records import over_extra_dims, record_coords, require_records, sample_interval
 from seisnb._core.waveforms import make_waveforms
 from seisnb.data import Edits
 from seisnb.data.internal import (
@@ -18,7 +19,7 @@ from seisnb.data.internal import (
     windows_of,
     without_poor_mark,
 )
-from seisnb.earth.internal import FRACTION, NOT_NEGATIVE
+from seisnb.earth.internal import NOT_NEGATIVE
 from seisnb.signal import bandpass, pick_first_arrivals, travel_times
 from seisnb.signal.internal import OK, Band, Selection, earliest
 from seisnb.teleseismic._arrays.excerpts import SLACK, Excerpts, align_rows, rms, unit
@@ -41,6 +42,7 @@ _PICKING_DELAY = 0.2  # s by which the band's filter hides an onset
 _PICKING_BAND = (1.2, 4.0)  # Hz, above the microseisms
 
 
+@over_extra_dims
 def align_arrays(
     waves: xr.DataArray,
     picks: pd.DataFrame | None = None,
@@ -66,7 +68,7 @@ def align_arrays(
     over ``match``, the coordinate ``scale``. ``time_offset`` is its P
     time. ``snr`` is that rms over the rms before P. ``status`` is "ok", or says why the record is
     left out of stacks. ``edits`` may fix a record's P time, turn it over, or overrule both limits
-    and any doubt about the record's sign or response.
+    and any doubt about the record's sign or response. Any further dimension is mapped over.
     """
     if not window[0] <= match[0] < 0 < match[1] <= window[1]:
         raise ValueError(f"match {match} must hold time 0, and lie within window {window}, in s.")
@@ -76,8 +78,7 @@ def align_arrays(
     NOT_NEGATIVE.check("min_snr", min_snr)
     FRACTION._replace(low=-np.inf).check("min_correlation", min_correlation)
     whole = Selection.of(waves, "Z" if "component" in waves.coords else None).waves
-    if not whole.sizes["record"]:
-        raise ValueError("These waveforms hold no records; widen the selection.")
+    require_records(whole)
     interval, names = sample_interval(whole), array_names(whole, arrays)
     corners = np.array([band_of(band, name) for name in names], float)
     time, inside = _samples(window, interval), _samples(match, interval)
@@ -122,10 +123,8 @@ def align_arrays(
     columns = {name: column.values for name, column in record_coords(whole).items()}
     columns |= {"event": keys["event"].to_numpy(str), "array": names, "time_offset": onset}
     columns |= {"low": corners[:, 0], "high": corners[:, 1], "scale": sign * scale, "snr": snr}
-    columns |= {
-        "correlation": correlation,
-        "status": np.select([*reasons.values()], [*reasons], OK),
-    }
+    status = np.select([*reasons.values()], [*reasons], OK)
+    columns |= {"correlation": correlation, "status": status}
     aligned = make_waveforms(values[:, None], time, ["Z"], columns, "1")
     aligned["scale"].attrs["units"] = waves.attrs.get("units", "")
     return aligned.assign_attrs(match=list(match))

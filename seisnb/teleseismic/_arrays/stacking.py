@@ -7,8 +7,9 @@ import numpy as np
 import xarray as xr
 
 from seisnb._core.doubts import first_doubt
-from seisnb._core.records import sample_interval
+from seisnb._core.records import over_extra_dims, require_records, sample_interval, with_all_dims
 from seisnb.data.internal import existing_edits, windows_of
+from seisnb.inverse.internal import Resampler
 from seisnb.signal.internal import OK
 from seisnb.teleseismic._arrays.alignment import EditsLike, is_noise
 from seisnb.teleseismic._arrays.swings import climb_swings, find_swings
@@ -16,9 +17,11 @@ from seisnb.teleseismic._arrays.swings import climb_swings, find_swings
 _SHORTEST_NOISE = 2.0  # s
 _LATE_B = 0.3  # s by which b may follow the window of the alignment
 _NUMBERS = ("ratio", "bootstrap_error", "noise_error", "a_time", "b_time", "snr")
+_DIMS = {"waveform": ("stack", "time"), "resampled_ratio": ("stack", "sample")}
 _UNITS = {"a_time": "s", "b_time": "s", "low": "Hz", "high": "Hz"}
 
 
+@over_extra_dims
 def stack_arrays(
     aligned: xr.DataArray, *, samples: int = 400, seed: int = 0, edits: EditsLike | None = None
 ) -> xr.Dataset:
@@ -27,14 +30,15 @@ def stack_arrays(
     a is the first upswing and b the downswing after it; ``edits`` may hold other choices.
     ``waveform`` is the mean of the ``count`` records whose status is "ok", scaled so that a is 1.
 
-    ``bootstrap_error`` is the scatter of the ratio over ``samples`` redraws of the records, and
-    needs two. ``noise_error`` is what the stack's own noise before P would do to it, which
-    includes noise that the records share. ``error`` is the larger. ``snr`` is a over that noise.
+    ``resampled_ratio`` is a/b over ``samples`` redraws of the records, which needs two, and
+    ``bootstrap_error`` is its scatter. ``noise_error`` is what the stack's own noise before P would
+    do to a/b, which includes noise that the records share. ``error`` is the larger. ``snr`` is a
+    over that noise.
     """
     if not {"array", "status", "low"} <= set(getattr(aligned, "coords", ())):
         raise ValueError("These records are not aligned. Pass the result of align_arrays.")
-    if samples < 2:
-        raise ValueError(f"samples must be 2 or more, not {samples}.")
+    aligned, resampler = with_all_dims(aligned), Resampler(samples, seed)
+    require_records(aligned)
     event, array = aligned["event"].values, aligned["array"].values
     pairs = list(dict.fromkeys(zip(event.tolist(), array.tolist(), strict=True)))
     events, arrays = (np.array(names, str) for names in zip(*pairs, strict=True))
@@ -50,22 +54,18 @@ def stack_arrays(
     for pair, swings in zip(pairs, chosen, strict=True):
         own = (event == pair[0]) & (array == pair[1])
         # A stack's error must not depend on which other stacks were asked for.
-        rng = np.random.default_rng([seed, zlib.crc32(repr(pair).encode())])
-        count = int((own & usable).sum())
-        draws = rng.multinomial(count, np.full(count, 1 / count), samples) if count else None
-        row = _measure(values[own & usable], time, interval, aligned.attrs["match"], swings, draws)
-        rows.append(
-            row | {"count": count} | {n: aligned[n].values[own][0] for n in ("low", "high")}
-        )
+        traces, stream = values[own & usable], resampler.stream(zlib.crc32(repr(pair).encode()))
+        row = _measure(traces, time, interval, aligned.attrs["match"], swings, stream)
+        rows.append(row | {n: aligned[n].values[own][0] for n in ("low", "high")})
     columns = {name: np.array([row[name] for row in rows]) for name in rows[0]}
     columns["error"] = np.fmax(columns["bootstrap_error"], columns["noise_error"])
     variables: dict[str, Any] = {
-        name: (("stack", "time")[: column.ndim], column, {"units": _UNITS.get(name, "1")})
+        name: (_DIMS.get(name, "stack"), column, {"units": _UNITS.get(name, "1")})
         for name, column in columns.items()
     }
     coords = {"event": ("stack", events), "array": ("stack", arrays), "time": aligned["time"]}
     attrs = {"record_units": aligned["scale"].attrs.get("units", "")}
-    return xr.Dataset(variables, coords, attrs)
+    return resampler.dataset(xr.Dataset(variables, coords, attrs))
 
 
 def _measure(
@@ -74,10 +74,11 @@ def _measure(
     interval: float,
     match: tuple[float, float],
     chosen: np.ndarray,
-    draws: np.ndarray | None,
+    resampler: Resampler,
 ) -> dict[str, Any]:
     result: dict[str, Any] = dict.fromkeys(_NUMBERS, np.nan)
-    if draws is None:
+    result |= {"count": len(traces), "resampled_ratio": np.full(resampler.samples, np.nan)}
+    if not (count := len(traces)):
         return result | {"waveform": np.full(time.size, np.nan), "status": "no records"}
     present, filled = np.isfinite(traces), np.nan_to_num(traces)
     counts = present.sum(axis=0)
@@ -93,11 +94,12 @@ def _measure(
         return result | {"waveform": stack / np.nanmax(np.abs(stack)), "status": "no swings"}
     result |= {"waveform": stack / a, "status": OK, "ratio": a / b}
     result |= {"a_time": time[0] + at_a * interval, "b_time": time[0] + at_b * interval}
-    if (count := len(traces)) > 1:
-        again = climb_swings(draws @ filled / count, round(at_a), round(at_b))
+    if count > 1:
+        again = climb_swings(resampler.weights(count) @ filled / count, round(at_a), round(at_b))
         # The ratio's first-order change, which stays finite where a redraw's b is near zero.
-        change = again[:, 1] / a - again[:, 3] / b
-        result["bootstrap_error"] = a / b * np.nanstd(change) * np.sqrt(count / (count - 1))
+        change = (again[:, 1] / a - again[:, 3] / b) * np.sqrt(count / (count - 1))
+        result["resampled_ratio"] = a / b * (1 + change)
+        result["bootstrap_error"] = a / b * np.nanstd(change)
     noise, lag = stack[is_noise(time, match)], max(round(at_b - at_a), 1)
     change = noise[:-lag] / a + noise[lag:] / b
     if np.isfinite(change).sum() * interval >= _SHORTEST_NOISE:

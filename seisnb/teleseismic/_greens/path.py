@@ -7,13 +7,13 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from scipy import fft
 
-from seisnb._core.ranges import Range
+from seisnb._core.geodesy import EARTH_RADIUS, KM_PER_DEGREE
+from seisnb._core.ranges import IN_MILLISECONDS, Range
 from seisnb._core.waveforms import make_waveforms
 from seisnb.earth import LayeredModel
-from seisnb.earth.internal import EARTH_RADIUS, IN_MILLISECONDS
 from seisnb.teleseismic._greens.ordering import in_order
 from seisnb.teleseismic._greens.plane_wave import PlaneWave, check_model
-from seisnb.teleseismic._greens.rays import KM_PER_DEGREE, ray_coordinates
+from seisnb.teleseismic._greens.rays import ray_coordinates
 
 Receiver = LayeredModel | Mapping[str, LayeredModel] | None
 

@@ -11,15 +11,9 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from seisnb._core.ranges import IN_METRES, SOURCE_DEPTH, Range
+from seisnb._core.ranges import IN_METRES, IN_MILLISECONDS, SOURCE_DEPTH, Range
 from seisnb.earth import LayeredModel, Wavelet
-from seisnb.earth.internal import (
-    IN_MILLISECONDS,
-    MOMENT,
-    Receivers,
-    default_sampling_rate,
-    time_axis,
-)
+from seisnb.earth.internal import MOMENT, Receivers, default_sampling_rate, time_axis
 from seisnb.teleseismic._greens.plane_wave import check_model, vertical_delay
 from seisnb.teleseismic._greens.rays import ray_coordinates
 
@@ -143,6 +137,13 @@ def tensor_elements(moment_tensor: ArrayLike, *, several: bool = False) -> np.nd
         raise ValueError("moment_tensor must be symmetric.")
     MOMENT.check("moment_tensor", tensor)
     return tensor[..., ROWS, COLUMNS]
+
+
+def apply_mechanisms(greens: xr.DataArray, point: np.ndarray, tensors: np.ndarray) -> np.ndarray:
+    """(station, source, mechanism, time), for each source's ``point`` and (mechanism, 3, 3)."""
+    elements = tensors[..., ROWS, COLUMNS].astype(np.float32)
+    ordered = greens.sel(element=list(ELEMENTS)).transpose("station", "point", "element", "time")
+    return np.array([elements @ each[point] for each in ordered.values])
 
 
 def apply_moment(greens: xr.DataArray, moment_tensor: ArrayLike) -> xr.DataArray:

@@ -9,10 +9,10 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from scipy.interpolate import CubicHermiteSpline
 
-from seisnb.earth.internal import ANGLE, EARTH_RADIUS, warn_of_radians
+from seisnb._core.geodesy import EARTH_RADIUS, KM_PER_DEGREE
+from seisnb.earth.internal import ANGLE, warn_of_radians
 from seisnb.teleseismic._greens.ordering import in_order
 
-KM_PER_DEGREE = np.radians(EARTH_RADIUS)
 NEAREST, FARTHEST = 30.0, 95.0  # degrees
 MAX_SLOWNESS = 0.09  # s/km; no ray in that range exceeds it, from any depth
 

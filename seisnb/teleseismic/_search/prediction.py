@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
-from scipy import fft, signal
+from scipy import fft
 
 from seisnb._core.blas import serial_blas
 from seisnb._core.progress import progress_bar
 from seisnb._core.ranges import Range
 from seisnb._core.records import sample_interval
 from seisnb.earth import BruneStep, Wavelet
-from seisnb.signal.internal import Band
+from seisnb.signal.internal import Band, butterworth_response
 from seisnb.teleseismic._arrays.alignment import Bands, band_of
 from seisnb.teleseismic._arrays.excerpts import FILTER_ORDER
 from seisnb.teleseismic._arrays.swings import find_swings
@@ -184,13 +184,8 @@ class SitePredictor:
 
     def _band_response(self, band: Band) -> np.ndarray:
         """The analogue filter, which the records' digital one follows whatever their sampling."""
-        frequency = fft.rfftfreq(self._length, self._interval)
-        corners = [corner for corner in band if corner]
-        if not corners:
-            return np.ones(frequency.size)
-        kind = "bandpass" if all(band) else "highpass" if band[0] else "lowpass"
-        design = signal.butter(FILTER_ORDER, np.squeeze(corners), kind, analog=True, output="zpk")
-        return signal.freqs_zpk(*design, frequency)[1]
+        s = 2j * np.pi * fft.rfftfreq(self._length, self._interval)
+        return butterworth_response(s, *band, FILTER_ORDER)
 
     def __repr__(self) -> str:
         sizes = ", ".join(f"{dim}: {size}" for dim, size in self.greens.sizes.items())

@@ -8,7 +8,7 @@ import xarray as xr
 from scipy import special
 from scipy.interpolate import make_interp_spline
 
-from seisnb.earth.internal import FRACTION
+from seisnb._core.ranges import FRACTION
 from seisnb.signal.internal import OK
 from seisnb.teleseismic._arrays.alignment import FEWEST_TO_COMPARE
 
@@ -88,7 +88,7 @@ def search_sites(
 
     variables = {
         "probability": mapped(probability),
-        "enclosed": mapped(enclosed_by(probability)),
+        "enclosed": mapped(_enclosed(probability)),
         "misfit": mapped(np.sqrt(least)),
         "best_corner_frequency": mapped(corners[best // (len(misfit) // corners.size)], "Hz"),
         "correlation": _correlation(observed, predicted),
@@ -106,7 +106,7 @@ def search_sites(
     return xr.Dataset(variables, coords, attrs | {"event": str(stacks["event"].values[0])})
 
 
-def enclosed_by(probability: np.ndarray) -> np.ndarray:
+def _enclosed(probability: np.ndarray) -> np.ndarray:
     """For each cell, the probability of all likelier cells."""
     flat = np.nan_to_num(probability).ravel()
     order, enclosed = np.argsort(-flat), np.empty(flat.size)
@@ -114,8 +114,16 @@ def enclosed_by(probability: np.ndarray) -> np.ndarray:
     return enclosed.reshape(probability.shape)
 
 
-def by_depth(probability: xr.DataArray) -> xr.DataArray:
-    """The probability of each depth: of a volume's own, or in bins for a level or a list."""
+def marginals(found: xr.Dataset) -> tuple[xr.DataArray, np.ndarray, xr.DataArray]:
+    """A search's probability over x and y, what each of those cells encloses, and that by depth."""
+    plan = probability = found["probability"].transpose("x", "y", ...)
+    if "depth" in probability.dims:
+        plan = probability.sum("depth", min_count=1)
+    return plan, _enclosed(plan.values), _by_depth(probability)
+
+
+def _by_depth(probability: xr.DataArray) -> xr.DataArray:
+    """The probability of each depth: of a volume's own, or in bins for a level."""
     if "depth" in probability.dims:
         return probability.sum([dim for dim in probability.dims if dim != "depth"])
     depth = probability["depth"].broadcast_like(probability).values.ravel()
@@ -129,8 +137,11 @@ def measured_stacks(stacks: xr.Dataset) -> xr.Dataset:
     """The stacks of one event that have a ratio."""
     if not {"ratio", "error", "array"} <= set(getattr(stacks, "variables", ())):
         raise ValueError("stacks must be the result of stack_arrays.")
-    if "stack" not in stacks.dims:
-        raise ValueError("stacks has lost its dimension. Select with a list: isel(stack=[0]).")
+    if (dims := stacks["ratio"].dims) != ("stack",):
+        raise ValueError(
+            f"The ratios must have the one dimension stack, not {dims}. Select stacks with a list, "
+            "as isel(stack=[0]), and one member of any other dimension."
+        )
     if len(events := np.unique(stacks["event"])) > 1:
         raise ValueError(
             f"These stacks are of {len(events)} events. Search one at a time: "

@@ -33,7 +33,12 @@ def sample_level(volume: xr.DataArray, relief: xr.DataArray, level: float) -> xr
     ``depth`` becomes a coordinate. Where it is outside the volume's depths, the result is NaN.
     """
     check_volume(volume)
-    depth = (ground_above(volume, relief) - level) / 1e3
+    if set(getattr(relief, "dims", ())) != {"x", "y"}:
+        raise ValueError("relief must be a DataArray over x and y, such as read_relief gives.")
+    ground = relief.interp(x=volume["x"].values, y=volume["y"].values).transpose("x", "y")
+    if ground.isnull().any():
+        raise ValueError("relief does not cover all of the volume's x and y. Read a larger area.")
+    depth = (ground - level) / 1e3
     outside = xr.DataArray(_outside(volume, "depth", depth.values), dims=depth.dims)
     if outside.all():
         raise ValueError(
@@ -42,16 +47,6 @@ def sample_level(volume: xr.DataArray, relief: xr.DataArray, level: float) -> xr
         )
     places = {dim: volume[dim].variable.to_base_variable() for dim in "xy"}
     return _interpolate(volume, places | {"depth": depth.variable}).where(~outside)
-
-
-def ground_above(volume: xr.DataArray, relief: xr.DataArray) -> xr.DataArray:
-    """The elevation over each column of a volume."""
-    if set(getattr(relief, "dims", ())) != {"x", "y"}:
-        raise ValueError("relief must be a DataArray over x and y, such as read_relief gives.")
-    ground = relief.interp(x=volume["x"].values, y=volume["y"].values).transpose("x", "y")
-    if ground.isnull().any():
-        raise ValueError("relief does not cover all of the volume's x and y. Read a larger area.")
-    return ground
 
 
 def site_columns(sites: pd.DataFrame, names: Sequence[str]) -> list[np.ndarray]:

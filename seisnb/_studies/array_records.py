@@ -4,9 +4,10 @@ import numpy as np
 import xarray as xr
 from scipy import fft
 
+from seisnb._core.ranges import FRACTION
 from seisnb._core.records import sample_interval
 from seisnb._core.waveforms import make_waveforms
-from seisnb.earth.internal import FRACTION, warn_outside
+from seisnb.earth.internal import warn_outside
 
 _BEFORE = 10.0  # s of noise ahead of the signal
 _STATIC = 0.15  # s rms, of an element's delay

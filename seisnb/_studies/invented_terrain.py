@@ -9,7 +9,7 @@ from scipy.spatial.distance import cdist
 from seisnb._core.ranges import Range, in_units
 from seisnb.earth import random_field
 from seisnb.earth.internal import ELEVATION, POSITION, smooth, warn_if_uniform, warn_outside
-from seisnb.teleseismic._search.sites import site_columns
+from seisnb.teleseismic.internal import site_columns
 
 _FINEST = 0.09  # km; a survey from orbit resolves nothing smaller
 
