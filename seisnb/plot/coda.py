@@ -46,7 +46,7 @@ class CodaCurves:
         self.traces = np.atleast_2d(shown.transpose(..., "time").values)
         self.components = np.atleast_1d(shown.coords.get("component", "")).tolist()
         self.frequencies = decay["frequency"].values
-        options = {key: decay.attrs[key] for key in ("octaves", "smoothing")}
+        options = {"octaves": decay.attrs["octaves"], "smoothing_time": decay.attrs["smoothing"]}
         envelopes = band_envelopes(record, self.frequencies, component=name, **options)
         self.envelope_time = envelopes["time"].values + offset
         self._peaks = envelopes.fillna(0).max("time").values[:, None]

@@ -126,7 +126,7 @@ def _power(waves: xr.DataArray, values: Values, times: np.ndarray, interval: flo
         np.sqrt(lowest * highest),
         component=decay["component"].item() if "component" in decay.coords else None,
         octaves=max(np.log2(highest / lowest), 1),
-        smoothing=interval,
+        smoothing_time=interval,
     )
     axis, rows = envelopes["time"].values, envelopes.values.reshape(len(times), -1)
     times = times - record_column(whole, "time_offset", 0)[:, None]
