@@ -2,6 +2,7 @@
 
 from seisnb.slowness.aliasing import AliasingWarning
 from seisnb.slowness.decomposition import decompose
+from seisnb.slowness.lg import measure_lg
 from seisnb.slowness.stacks import slant_stack
 from seisnb.slowness.surface import measure_slowness
 from seisnb.slowness.unit_source import explosion_energy
@@ -12,6 +13,7 @@ __all__ = [
     "decompose",
     "explosion_energy",
     "integrate",
+    "measure_lg",
     "measure_slowness",
     "slant_stack",
     "split_trapped",

@@ -48,5 +48,5 @@ def check_response(delays: np.ndarray, frequencies: np.ndarray, slowness: np.nda
             f"{nearest:.3g} s/km away. Widen or lower the band, add stations, or keep "
             f"max_slowness under {nearest / 2:.3g} s/km.",
             AliasingWarning,
-            stacklevel=3,
+            stacklevel=4,
         )

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from seisnb._core.geodesy import KM_PER_DEGREE
 from seisnb._core.ranges import Range, in_units
 from seisnb.earth import LayeredModel
 from seisnb.earth.internal import describe_material, impossible_values, warn_outside
@@ -16,7 +17,6 @@ from seisnb.slowness.cells import increasing
 SPACE = ("x", "y", "z")
 _MATERIALS = ("vp", "vs", "density")
 _FEWEST_POINTS = 4
-KM_PER_DEGREE = 111.195
 _SLIPS = (in_units("s/degree", 1 / KM_PER_DEGREE), in_units("s/m", 1e3))
 _SEISMIC = Range(0.002, 4, "s/km", _SLIPS)  # sound takes 3 s/km, and only soil and the sea more
 

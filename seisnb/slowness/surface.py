@@ -16,10 +16,12 @@ from seisnb._core.doubts import (
     UNSURE_TIMING,
     first_doubt,
 )
+from seisnb._core.geodesy import KM_PER_DEGREE
+from seisnb._core.records import over_extra_dims, require_records, with_all_dims
 from seisnb.earth import to_local
 from seisnb.slowness.aliasing import check_response
 from seisnb.slowness.cells import increasing
-from seisnb.slowness.embedded import KM_PER_DEGREE, check_reach, even_step
+from seisnb.slowness.embedded import check_reach, even_step
 from seisnb.slowness.steering import steer
 
 # An event's records share one time 0, so the origin time does not matter.
@@ -34,6 +36,7 @@ _REFINEMENT = 20
 _FREQUENCIES_AT_ONCE = 32
 
 
+@over_extra_dims
 def measure_slowness(
     waves: xr.DataArray,
     *,
@@ -53,7 +56,7 @@ def measure_slowness(
     ``semblance`` (1 for identical traces), which records were ``used``, and ``power``: the
     semblance over ``slowness_x`` (north) and ``slowness_y`` (east), in the direction of travel.
     ``status`` is "ok" or, with a warning, "incoherent" if noise could give that semblance, or "at
-    the edge" if the peak lies at ``max_slowness``.
+    the edge" if the peak lies at ``max_slowness``. Any further dimension is kept.
     """
     start, end = _pair("time", time, "(700, 720) in s")
     low, high = _pair("band", band, "(0.5, 2) in Hz")
@@ -64,6 +67,8 @@ def measure_slowness(
         if component not in (choices := list(waves["component"].values)):
             raise ValueError(f"There is no component {component!r}. Use {', '.join(choices)}.")
         waves = waves.sel(component=component)
+    waves = with_all_dims(waves).isel(component=0)
+    require_records(waves)
     _check_one_event(waves)
     interval, shift = even_step("time", waves["time"].values), _time_offsets(waves).mean()
     if not 0 < low < high <= 0.5 / interval:
@@ -131,7 +136,7 @@ def measure_slowness(
             "status": ((), status),
         },
         {dim: (dim, grid, {"units": "s/km"}) for dim in ("slowness_x", "slowness_y")}
-        | {name: waves[name].variable for name in ("station",) if name in waves.coords},
+        | {name: waves[name].variable for name in ("record", "station") if name in waves.coords},
         {"time": (start, end), "band": (low, high), "component": component},
     )
 
@@ -180,7 +185,7 @@ def _judge(semblance: float, stations: int, samples: float, beams: float, beyond
         return "ok"
     warnings.warn(
         f'The beam\'s status is "{status}", with a semblance of {semblance:.2f}. {cure}',
-        stacklevel=3,
+        stacklevel=4,
     )
     return status
 

@@ -118,9 +118,10 @@ def apparent_q(amplitude: xr.DataArray, law: SpreadingLaw, *, velocity: float = 
     """The Q that explains the decay that is left when ``law`` is removed.
 
     At each frequency, a line ``c - pi f r / (Q velocity)`` is fitted to the logarithm of the
-    corrected amplitudes, which must share one source. ``inverse_q`` has the standard error
-    ``inverse_q_error``, and is negative where amplitudes fall more slowly than the law. There
-    ``status`` is "negative q"; it is "in counts" for uncorrected amplitudes. Both keep the values.
+    corrected amplitudes, which must share one source. Give as ``velocity`` (km/s) the phase's
+    speed below your Moho. ``inverse_q`` has the standard error ``inverse_q_error``, and is
+    negative where amplitudes fall more slowly than the law. There ``status`` is "negative q"; it
+    is "in counts" for uncorrected amplitudes. Both keep the values.
     """
     WAVE_SPEED.check("velocity", velocity)
     _check_curves(amplitude)

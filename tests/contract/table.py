@@ -39,7 +39,9 @@ METHODS = [
     pooled("rupture.invert_slip", distant.fault_greens, rakes=(45, 135), smoothing_weight=0.1)
     .on(distant.slip_records)
     .but(status=distant.NO_STATUS, lazy="it fits all at once", units="prepared records are in m"),
-    pooled("slowness.measure_slowness", time=(7, 13), band=(0.5, 3)).on(small_array),
+    pooled("slowness.measure_slowness", time=(7, 13), band=(0.5, 3))
+    .on(small_array)
+    .but(status="it is the beam's; each record has a record_status"),
     per_record("spreading.measure_head_wave", [1.0, 3.0]),
     pooled("spreading.measure_spreading").on(as_simulated),
 ]

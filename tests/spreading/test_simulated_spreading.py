@@ -6,6 +6,7 @@ import pytest
 import seisnb as sn
 from seisnb import spreading
 from seisnb.spreading.experiment import record_span, standard_source
+from seisnb.spreading.layers import read_layers
 
 DISTANCES = np.arange(400.0, 1501, 100)
 FREQUENCY, SPACING = 0.8, 0.5
@@ -25,10 +26,11 @@ def test_a_line_source_corrected_is_reflectivity_whatever_the_grids_depth():
 
 def test_a_flat_mantle_gives_the_head_wave_of_ray_theory():
     """The branch-line integral at first order, for SH, which the fault radiates as sin(i)."""
-    start, end = record_span(DISTANCES, "Sn", -0.00127)
+    layers = read_layers(None, None, "Sn", -0.00127)
+    start, end = record_span(DISTANCES, layers, 15)
     receivers = {"x": DISTANCES, "y": 0, "z": 0}
     options = {"start": start, "slowness": (0.21, 0.225), "sampling_rate": 8}
-    source = standard_source("Sn", 2)
+    source = standard_source(layers, 2, 15)
     waves = sn.layered.simulate(spreading.basic_model(), source, receivers, end - start, **options)
     records = waves.sel(component=["E"]).assign_attrs(phase="Sn", dominant_frequency=2, source="")
     found = spreading.measure_spreading(records, gradient=-0.00127).sel(window="onset").squeeze()
