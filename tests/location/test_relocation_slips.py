@@ -101,7 +101,7 @@ def test_records_and_picks_marked_poor_stay_out(tmp_path, clean):
     ("options", "slip"),
     [
         ({"max_gap": np.pi}, "radians: did you mean 180"),
-        ({"pick_error": 100}, "ms: did you mean 0.1 s"),
+        ({"pick_error": 100}, "milliseconds: did you mean 0.1 s"),
         ({"confidence": 95}, "such as 0.95"),
         ({"curve": xr.DataArray([0, 150.0], {"distance": [0, 10.0]})}, "not degrees"),
     ],
