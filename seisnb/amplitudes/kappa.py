@@ -5,10 +5,11 @@ import os
 import numpy as np
 import pandas as pd
 
+from seisnb._core.doubts import UNSURE_GAIN
 from seisnb._core.keywords import renamed
 from seisnb._core.ranges import INVERSE_QUALITY
 from seisnb.amplitudes.ranges import checked_velocity
-from seisnb.amplitudes.table import Table, checked_table
+from seisnb.amplitudes.table import Table, checked_table, doubts_in
 from seisnb.data import Edits
 from seisnb.data.internal import existing_edits
 from seisnb.signal.internal import FREQUENCY
@@ -43,7 +44,7 @@ def measure_kappa(
     FREQUENCY.check("band", band)
     loss = renamed("q", q, "inverse_q", inverse_q, default=0.0)
     INVERSE_QUALITY.check("q" if inverse_q is None else "inverse_q", loss)
-    table = checked_table(table, one_component=False)
+    table = checked_table(table, pooled=False)
     groups = table.groupby([key for key in _RECORD if key in table], sort=False)
     record, result = groups.ngroup().to_numpy(), groups["distance"].first().reset_index()
     result = _with_edits(result, band, None if edits is None else existing_edits(edits))
@@ -65,7 +66,9 @@ def measure_kappa(
     enough = (count >= _FEWEST_FREQUENCIES) & (
         used.max() - used.min() >= _LEAST_COVERAGE * (high - low)
     )
-    status = np.select([result.pop("rejected"), ~enough], ["rejected", "too few frequencies"], "ok")
+    doubt = doubts_in(table).replace(UNSURE_GAIN, "").groupby(record).max().to_numpy(str)
+    faults = [result.pop("rejected"), doubt != "", ~enough]
+    status = np.select(faults, ["rejected", doubt, "too few frequencies"], "ok")
     found = {
         "kappa": -slope / np.pi,
         "kappa_error": error / np.pi,

@@ -1,13 +1,16 @@
 """The table of spectral amplitudes that every fit here takes."""
 
 import os
+import warnings
 from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
+from seisnb._core import doubts
 from seisnb._core.ranges import DISTANCE
+from seisnb._core.statuses import IN_COUNTS
 from seisnb.data.internal import (
     EVENT_ALIASES,
     LENGTH_KM,
@@ -35,8 +38,17 @@ _SPEC = TableSpec(
 _NEEDED = ["event", "station", "distance", "frequency", "amplitude"]
 
 
-def checked_table(table: Table, *, one_component: bool = True) -> pd.DataFrame:
-    """The rows that have an amplitude, with ``ln_amplitude``: its log, less Brune's spectrum."""
+def doubts_in(table: pd.DataFrame) -> pd.Series:
+    """Each row's ``status`` if that is a doubt, as on the rows of `measure_spectra`; else ""."""
+    status = table.get("status", pd.Series("", table.index))
+    return status.where(status.isin([*doubts.ALL, IN_COUNTS]), "")
+
+
+def checked_table(table: Table, *, pooled: bool = True) -> pd.DataFrame:
+    """The rows that have an amplitude, with ``ln_amplitude``: its log, less Brune's spectrum.
+
+    A fit that has the records ``pooled`` takes one component, and none that is in doubt.
+    """
     if isinstance(table, str | os.PathLike):
         table = read_table(table, _SPEC)
     if missing := [name for name in _NEEDED if name not in getattr(table, "columns", ())]:
@@ -44,13 +56,21 @@ def checked_table(table: Table, *, one_component: bool = True) -> pd.DataFrame:
             f"The table of amplitudes has no column {', '.join(missing)}. It needs "
             f"{', '.join(_NEEDED)}, as seisnb.amplitudes.s_wave_spectra returns."
         )
-    if one_component and "component" in table and table["component"].nunique() > 1:
+    if pooled and "component" in table and table["component"].nunique() > 1:
         names = list(table["component"].unique())
         raise ValueError(
             f"The table holds the components {', '.join(map(str, names))}. Fit one at a time: "
             f"table[table.component == {names[0]!r}]."
         )
     table = table[table["amplitude"].notna()].copy()
+    if pooled and (doubted := (reasons := doubts_in(table)) != "").any():
+        names = ", ".join(sorted(set(table["station"][doubted].astype(str)))[:8])
+        told = f'Amplitudes at {names} are "{reasons[doubted].iloc[0]}"'
+        cure = 'Mend their metadata or, if they are right, drop the column "status".'
+        if doubted.all():
+            raise ValueError(f"{told}, and no others are left. {cure}")
+        warnings.warn(f"{told}, and are left out. {cure}", stacklevel=3)
+        table = table[~doubted]
     if table.empty:
         raise ValueError("The table has no amplitudes. If they were gated, lower min_snr.")
     if "corner_frequency" not in table:

@@ -1,5 +1,6 @@
 """First arrivals, laid out for the kernels, and the rules that need no inversion."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -20,7 +21,7 @@ def paths_between(one: pd.DataFrame, other: pd.DataFrame) -> GreatCircle:
 def usable_picks(
     picks: Any, events: pd.DataFrame, stations: pd.DataFrame, edits: Any
 ) -> pd.DataFrame:
-    """The picks as amended by any edits, without those that are marked poor."""
+    """The picks as amended by any edits, without those that are poor or have no weight."""
     picks = read_picks(picks, events=events, stations=stations).dropna(subset="time")
     if edits is not None:
         saved = existing_edits(edits)
@@ -36,6 +37,14 @@ def usable_picks(
         picks = picks[~held.isin(poor)]
     if "quality" in picks:
         picks = picks[picks["quality"].astype(str).str.strip().str.lower() != "poor"]
+    weight = pd.to_numeric(picks.get("weight", pd.Series(1, picks.index)), errors="coerce")
+    if (unused := weight == 0).any() and weight.max() <= 1 and not unused.all():
+        warnings.warn(
+            f"{unused.sum()} picks have a weight of 0, and are left out. If that is a quality "
+            'code, in which 0 is the best, drop the column "weight".',
+            stacklevel=4,
+        )
+        picks = picks[~unused]
     return picks
 
 

@@ -161,3 +161,15 @@ def test_wells_moves_towards_its_calibrated_epicentres(mirror):
     )
     assert after["absolute"] < 0.75 * before["absolute"]
     assert after["relative"] < 0.5 * before["relative"]
+
+
+def test_picks_of_no_weight_are_left_out():
+    picks, events, stations, _ = sn.location.synthetic_bulletin(events=30, picks=(8, 10))
+    late = picks.groupby("event").cumcount() == 0
+    weighted = picks.assign(
+        weight=1.0 - late, time=picks["time"] + 3 * late * np.timedelta64(1, "s")
+    )
+    with pytest.warns(UserWarning, match="30 picks have a weight of 0"):
+        located = sn.location.relocate(weighted, events, stations, trials=20)
+    without = sn.location.relocate(picks[~late], events, stations, trials=20)
+    assert located["latitude"].values == pytest.approx(without["latitude"].values)
