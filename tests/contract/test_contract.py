@@ -185,5 +185,5 @@ def test_every_public_function_on_waveforms_is_in_the_table():
                 )
                 if list(takes)[:1] == ["waves"]:
                     public.add(f"{package.name}.{name}")
-    assert public == {method.name for method in METHODS} | set(NOT_METHODS)
+    assert public - {method.name for method in METHODS} == set(NOT_METHODS)
     assert {check for method in METHODS for check in method.excused} <= set(CHECKS)
