@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from seisnb._core.geodesy import EARTH_RADIUS
 from seisnb.earth import LayeredModel, Source, flatten_earth
-from seisnb.earth.internal import EARTH_RADIUS
 
 _FARTHEST = 4000.0  # km; deeper rays need more than flattening's approximate densities
 

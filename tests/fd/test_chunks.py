@@ -95,11 +95,11 @@ def test_an_interrupt_stops_the_run_and_its_threads(chunked, monkeypatch):
     medium = MODEL.to_grid(x=(0, 400), z=(0, 60), spacing=0.2)
     legs, add = [], _run.Recorder.add
 
-    def interrupt_once(self, parts, steps_done):
-        legs.append(steps_done)
+    def interrupt_once(self, outcomes, steps):
+        legs.append(steps.stop)
         if len(legs) == 1:
             threading.Timer(0.01, os.kill, (os.getpid(), signal.SIGINT)).start()
-        add(self, parts, steps_done)
+        add(self, outcomes, steps)
 
     monkeypatch.setattr(_run.Recorder, "add", interrupt_once)
     medium = medium.chunk(x=1000) if chunked else medium
@@ -121,9 +121,9 @@ def test_a_cluster_gives_the_same_result_even_if_a_worker_dies(tmp_path, request
     with LocalCluster(n_workers=2, **options) as cluster, Client(cluster) as client:
 
         def holdings(dask_worker):
-            # An actor is None while it is being made, and has no block once it has left.
-            blocks = [a.block for a in dask_worker.state.actors.values() if hasattr(a, "block")]
-            columns = sum(len(block.chunk.window[0]) for block in blocks if block.step)
+            # An actor is None while it is being made, and has no stepper once it has left.
+            held = [a.stepper for a in dask_worker.state.actors.values() if hasattr(a, "stepper")]
+            columns = sum(len(one.state.chunk.window[0]) for one in held if one.step)
             return os.getpid(), columns, bool(dask_worker.state.long_running)
 
         # A finished run must free its blocks itself, however seldom garbage is collected.

@@ -11,7 +11,7 @@ import xarray as xr
 from seisnb.plot.internal import planes
 from seisnb_widgets._base import controls
 from seisnb_widgets._base.canvas import Canvas, Drag, Marker, Pointer, Points, Shortcut
-from seisnb_widgets.wavefield import panels as wavefield_panels
+from seisnb_widgets.wavefield import panels
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -134,7 +134,7 @@ class WavefieldViewer(ipywidgets.VBox):
         scale = self._scale / self._gain.value
         for name, plane in self._shown.items():
             pixels = planes.paint(strengths[name], self._backdrop(name, plane), scale)
-            scene = wavefield_panels.plane_scene(plane, pixels, show, name in ("field", "y"))
+            scene = panels.plane_scene(plane, pixels, show, name in ("field", "y"))
             self._canvas.draw(name, *scene)
         unit = planes.legend_labels(frame, show)[2]
         self._canvas.status = f"t = {self.time:g} s; full colour is {scale:.2g} {unit}"
@@ -156,13 +156,13 @@ class WavefieldViewer(ipywidgets.VBox):
             self._canvas.overlay(name, [ring(size=10), ring(size=12)] if here else [])
 
     def _read_history(self) -> None:
-        names = wavefield_panels.history_names(self._field, self._show.value)
+        names = panels.history_names(self._field, self._show.value)
         self._history = self._field[names].isel(self._point).compute()
         self._draw_history()
 
     def _draw_history(self) -> None:
         time = self._field["time"].values
-        self._canvas.draw("trace", *wavefield_panels.history_scene(time, self._history))
+        self._canvas.draw("trace", *panels.history_scene(time, self._history))
 
     def _change_variable(self) -> None:
         self._scale = 0.0

@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from seisnb._core.limits import check_threads, usable_memory
+from seisnb._core.limits import check_room, check_threads
 from seisnb._core.progress import progress_bar
 from seisnb.earth import LayeredModel, Source, Wavelet
 from seisnb.fd import Region
@@ -85,12 +85,8 @@ def reciprocal_greens(
 
 
 def _allocate(shape: tuple[int, ...]) -> np.ndarray:
-    needed, free = 4 * np.prod(shape, dtype=float), usable_memory()
-    if needed > free:
-        raise MemoryError(
-            f"The Green's functions would fill {needed / 1e9:,.1f} GB, and {free / 1e9:,.1f} GB is "
-            "free. Give a moment_tensor, or fewer points or stations at once."
-        )
+    cure = "Give a moment_tensor, or fewer points or stations at once."
+    check_room(4 * np.prod(shape, dtype=float), "The Green's functions", cure)
     return np.empty(shape, np.float32)
 
 
