@@ -6,6 +6,8 @@ from functools import cache, cached_property
 import numpy as np
 from scipy import fft, ndimage, signal
 
+from seisnb.signal.internal import butterworth
+
 Band = tuple[float, float]
 MICROSEISM_BANDS = ((0.125, 0.25), (0.25, 0.5))
 SIGNAL_BANDS = ((0.5, 1.0), (1.0, 2.0), (2.0, 4.0), (4.0, 8.0))
@@ -63,7 +65,7 @@ class Trace:
 
 @cache
 def _sections(band: Band, rate: float) -> np.ndarray:
-    return signal.butter(3, band, "bandpass", fs=rate, output="sos")
+    return butterworth(rate, *band, order=3)
 
 
 def mean_square(samples: np.ndarray, fewest: float) -> np.ndarray:

@@ -16,6 +16,7 @@ from zarr.codecs import ZstdCodec
 from seisnb._core.drafts import clear_drafts, write_whole, writing
 from seisnb._core.locks import holding, lock_beside
 from seisnb._core.waveforms import DIMS
+from seisnb._core.zarr_groups import ZARR_FORMAT
 from seisnb.data.archive.report import Remark
 from seisnb.data.stores.store import (
     COORDINATES,
@@ -62,7 +63,7 @@ def _create(path: Path) -> None:
     ):
         raise FileExistsError(f"{path} exists and is not a store. Choose another name.")
     blank = {"format": FORMAT, "version": VERSION, "complete": False, "records": 0}
-    zarr.create_group(path.resolve(), attributes=blank)
+    zarr.create_group(path.resolve(), attributes=blank, zarr_format=ZARR_FORMAT)
 
 
 @contextmanager
