@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from seisnb._core.statuses import OK
 from seisnb.plot.style import COLOURS, FAINT, INK, literal, styled, subplots
-from seisnb.signal.internal import OK
 from seisnb.teleseismic.internal import marginals
 
 _COLUMNS = 5

@@ -12,8 +12,8 @@ from seisnb._core.records import sample_interval
 from seisnb.earth import GaussianStep, LayeredModel, double_couple
 from seisnb.rupture.faults import fault_of, hypocentre_of
 from seisnb.rupture.forward import GREENS_DIMS, PULSE_REACH
-from seisnb.rupture.records import rays_from, rays_to
 from seisnb.rupture.ruptures import rigidity_at
+from seisnb.rupture.stations import rays_from, rays_to
 from seisnb.teleseismic import direct_delay, layered_greens, propagate
 from seisnb.teleseismic.internal import Receiver, apply_mechanisms
 

@@ -1,7 +1,6 @@
 """Real records made ready for the inversion, and the filter that synthetics share with them."""
 
 import warnings
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,10 +19,8 @@ from seisnb._core.doubts import (
     UNSURE_RESPONSE,
     first_doubt,
 )
-from seisnb._core.geodesy import KM_PER_DEGREE, WGS84, great_circle
 from seisnb._core.ranges import Range, Slip
 from seisnb._core.records import (
-    Columns,
     map_records,
     over_extra_dims,
     record_column,
@@ -34,8 +31,8 @@ from seisnb._core.records import (
 )
 from seisnb.data import open_waveforms
 from seisnb.data.internal import is_store
+from seisnb.rupture.stations import rays_to
 from seisnb.signal.internal import butterworth_response
-from seisnb.teleseismic import trace_rays
 from seisnb.teleseismic.internal import AROUND_P, picked_p
 
 # Slip is fitted to the size, sign and shape of P, along a known ray.
@@ -43,12 +40,10 @@ SHAPE_DOUBTS = (UNSURE_GAIN, UNSURE_RESPONSE, SENSITIVITY_ONLY, UNSURE_ORIENTATI
 
 _TIME_DOUBTS = (*LAPSE_TIME, UNSURE_DEPTH)  # a pick makes these harmless
 _FARTHEST_PICK = 90.0  # s from the predicted P
-_SAME_EARTHQUAKE = 300.0  # km between epicentres
 _CORNER = Range(0, 20, "Hz", (Slip("a period", np.reciprocal),))
 _ORDERS = {"m": 0, "m/s": 1, "m/s2": 2, "m/s**2": 2, "m/s^2": 2, "m/s²": 2}
 _LEAD, _SHORTEST_LEAD, _TAIL = 300.0, 5.0, 5.0  # s of record used around the window
 _LATEST_P = 840.0  # s after origin
-_PLACES = ("event_latitude", "event_longitude", "station_latitude", "station_longitude")
 
 
 def band_response(band: tuple[float, float], s: np.ndarray) -> np.ndarray:
@@ -88,47 +83,6 @@ def band_of(records: xr.DataArray) -> tuple[float, float]:
             "The records do not say how they were filtered. Pass them through prepare_records."
         )
     return float(records["low_corner"].max()), float(records["high_corner"].max())
-
-
-def _arc(latitude: Any, longitude: Any, other_latitude: Any, other_longitude: Any) -> Any:
-    """Km on the sphere of travel-time tables, whose latitudes are geocentric."""
-    a, b = (
-        np.degrees(np.arctan((1 - WGS84.es) * np.tan(np.radians(geographic))))
-        for geographic in (latitude, other_latitude)
-    )
-    return great_circle(a, longitude, b, other_longitude, sphere=True).distance
-
-
-def rays_to(stations: xr.DataArray | xr.Dataset, depth: float) -> xr.Dataset:
-    """Rays from this depth to the stations of some records, or of other rays."""
-    held = set(getattr(stations, "coords", ()))
-    if {"degrees", "azimuth", "station"} <= held:
-        degrees = stations["degrees"].values
-    elif {*_PLACES, "azimuth", "station"} <= held:
-        degrees = _arc(*(stations[name].values for name in _PLACES)) / KM_PER_DEGREE
-    else:
-        raise TypeError(
-            "The stations' positions are unknown. Give records opened with stations= and events=, "
-            "or rays from seisnb.teleseismic.trace_rays."
-        )
-    return trace_rays(degrees, stations["azimuth"], depth=depth, station=stations["station"])
-
-
-def rays_from(
-    hypocentre: tuple[float, float, float], stations: xr.DataArray | xr.Dataset
-) -> xr.Dataset:
-    """`rays_to` the stations, whose own earthquake should be this one."""
-    rays = rays_to(stations, hypocentre[2])
-    if set(_PLACES[:2]) <= set(stations.coords):
-        own = [float(stations[name].values.flat[0]) for name in _PLACES[:2]]
-        if (apart := _arc(*hypocentre[:2], *own)) > _SAME_EARTHQUAKE:
-            warnings.warn(
-                f"The fault's hypocentre, {hypocentre[:2]}, is {apart:.0f} km from the records' "
-                f"epicentre, ({own[0]:g}, {own[1]:g}). Check the order and signs of its latitude "
-                "and longitude.",
-                stacklevel=3,
-            )
-    return rays
 
 
 def doubted(waves: xr.DataArray, reasons: np.ndarray, rows: np.ndarray) -> str:
@@ -171,7 +125,12 @@ def prepare_records(
     if interval > (time[1] - time[0]) * 1.001:
         raise ValueError(f"The records are sampled at {1 / interval:g} Hz. Lower the band.")
     starts = waves["time"].values[0] + waves["time_offset"].values - arrival
-    cut = partial(_cut_rows, interval, order, time, band)
+
+    def cut(rows: np.ndarray, columns: Any) -> dict[str, np.ndarray]:
+        pairs = zip(rows[:, 0], columns["start"], strict=True)
+        values = [_cut(row, start, interval, order, time, band) for row, start in pairs]
+        return {"values": np.reshape(values, (-1, time.size))}
+
     values = map_records(cut, waves, {"start": starts}, "Preparing")["values"]
     whole, names = np.isfinite(values).all(axis=1), waves["station"].values
     gaps = (
@@ -236,14 +195,6 @@ def _verticals(waves: xr.DataArray) -> xr.DataArray:
             f"These are {events.size} earthquakes. Choose one, as event={str(events[0])!r}."
         )
     return waves.sel(component=["Z"])
-
-
-def _cut_rows(
-    interval: float, order: int, time: np.ndarray, band: Any, rows: np.ndarray, columns: Columns
-) -> Columns:
-    pairs = zip(rows[:, 0], columns["start"], strict=True)
-    values = [_cut(row, start, interval, order, time, band) for row, start in pairs]
-    return {"values": np.reshape(values, (-1, time.size))}
 
 
 def _cut(

@@ -16,7 +16,7 @@ from seisnb.earth.internal import ELEVATION
 from seisnb.fd import run_ensemble
 from seisnb.rupture.faults import fault_of, hypocentre_of
 from seisnb.rupture.greens import RAKES, label_greens, pulse, to_stations
-from seisnb.rupture.records import rays_from
+from seisnb.rupture.stations import rays_from
 from seisnb.teleseismic import collect_box, embed, integrate_box
 from seisnb.teleseismic.internal import CLEARANCE, RIM, Receiver, t_stars
 

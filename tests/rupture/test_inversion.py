@@ -156,7 +156,7 @@ def test_bad_records_are_named(records, greens):
 
 def test_the_smoothing_has_two_names_and_takes_one_at_a_time(records, greens):
     old, new = (
-        sn.rupture.invert_slip(records=records, greens=greens, rakes=(90, 180), **{name: 0.3})
+        sn.rupture.invert_slip(records, greens, rakes=(90, 180), **{name: 0.3})
         for name in ("smoothing", "smoothing_weight")
     )
     assert new.smoothing == 0.3 and new.identical(old)
@@ -166,6 +166,11 @@ def test_the_smoothing_has_two_names_and_takes_one_at_a_time(records, greens):
     for name, value in (("smoothing_weight", 0.5), ("smoothing", 0.2), ("smoothing_weight", 1)):
         explorer.update(**{name: value})
         assert explorer.result.smoothing == explorer.settings["smoothing"] == value
+
+
+def test_the_records_may_be_passed_by_name(records, greens):
+    options = {"greens": greens, "rakes": (90, 180), "smoothing_weight": 0.3}
+    assert invert_slip(records=records, **options).identical(invert_slip(records, **options))
 
 
 def test_the_bootstrap_opens_in_the_explorer(records, greens):

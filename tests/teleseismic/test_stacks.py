@@ -182,7 +182,7 @@ def test_noise_is_measured_whatever_the_window_and_its_lack_does_not_pass():
 def test_the_redrawn_ratios_open_in_the_bootstrap_explorer():
     ratios = np.random.default_rng(0).normal(0.5, 0.05, 21)
     waves = records([pulse(TIME - 15, ratio) for ratio in ratios], ["A"] + ["B"] * 20)
-    stacks = tp.stack_arrays(aligned=tp.align_arrays(waves, picks_at(waves), **UNFILTERED))
+    stacks = tp.stack_arrays(tp.align_arrays(waves, picks_at(waves), **UNFILTERED))
     assert stacks.resampled_ratio[0].isnull().all()  # one record cannot be redrawn
     (summary,) = BootstrapExplorer(stacks).result.itertuples()
     assert summary.median == pytest.approx(ratios[1:].mean(), rel=0.01)

@@ -10,6 +10,7 @@ import xarray as xr
 from seisnb._core.doubts import SENSITIVITY_ONLY, UNSURE_ORIENTATION, UNSURE_RESPONSE, first_doubt
 from seisnb._core.ranges import FRACTION
 from seisnb._core.records import over_extra_dims, record_coords, require_records, sample_interval
+from seisnb._core.statuses import OK
 from seisnb._core.waveforms import make_waveforms
 from seisnb.data import Edits
 from seisnb.data.internal import (
@@ -21,7 +22,7 @@ from seisnb.data.internal import (
 )
 from seisnb.earth.internal import NOT_NEGATIVE
 from seisnb.signal import bandpass, pick_first_arrivals, travel_times
-from seisnb.signal.internal import OK, Band, Selection, earliest
+from seisnb.signal.internal import Band, Selection, earliest
 from seisnb.teleseismic._arrays.excerpts import SLACK, Excerpts, align_rows, rms, unit
 from seisnb.teleseismic._greens.primitive import AROUND_P
 

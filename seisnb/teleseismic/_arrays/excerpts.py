@@ -8,9 +8,8 @@ import xarray as xr
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage
 
-from seisnb._core.records import Columns, map_records, sample_interval
+from seisnb._core.records import Columns, first_sample_time, map_records, sample_interval
 from seisnb.signal import bandpass
-from seisnb.signal.internal import first_sample_time
 from seisnb.teleseismic._arrays.swings import find_swings
 
 FILTER_ORDER = 2  # a steeper high-pass leaves little of a

@@ -8,9 +8,9 @@ import xarray as xr
 
 from seisnb._core.doubts import first_doubt
 from seisnb._core.records import over_extra_dims, require_records, sample_interval, with_all_dims
+from seisnb._core.statuses import OK
 from seisnb.data.internal import existing_edits, windows_of
 from seisnb.inverse.internal import Resampler
-from seisnb.signal.internal import OK
 from seisnb.teleseismic._arrays.alignment import EditsLike, is_noise
 from seisnb.teleseismic._arrays.swings import climb_swings, find_swings
 

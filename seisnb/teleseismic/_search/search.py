@@ -9,7 +9,7 @@ from scipy import special
 from scipy.interpolate import make_interp_spline
 
 from seisnb._core.ranges import FRACTION
-from seisnb.signal.internal import OK
+from seisnb._core.statuses import OK
 from seisnb.teleseismic._arrays.alignment import FEWEST_TO_COMPARE
 
 _GRID = ("x", "y", "z", "depth")
