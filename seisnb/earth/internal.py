@@ -1,6 +1,5 @@
 """What the rest of seisnb may use of this package, beyond its API. No promise to users."""
 
-from seisnb._core.ranges import FRACTION, IN_MILLISECONDS
 from seisnb.earth._grids.averaging import average_layers
 from seisnb.earth._grids.medium import describe_material, grid_dims, grid_spacing, impossible_values
 from seisnb.earth._grids.random_fields import warn_if_uniform
