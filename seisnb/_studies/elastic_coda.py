@@ -1,6 +1,6 @@
 """Controls and figures for chapter 14, whose ensembles are over structure, loss and seed.
 
-The simulated models stay in the notebook, where an edit to them changes the ensemble's hash.
+The simulated models stay in the notebook, where readers change them.
 """
 
 from collections.abc import Mapping, Sequence

@@ -5,10 +5,9 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from scipy import fft
 
-from seisnb._core.ranges import DISTANCE
+from seisnb._core.ranges import DISTANCE, SAMPLING_RATE
 from seisnb._core.waveforms import make_waveforms
 from seisnb.coda.internal import DECAY_RATE, EFFECTIVE_INVERSE_Q, LAPSE, SPREADING
-from seisnb.signal.internal import SAMPLING_RATE
 
 _ONSET_VELOCITY = 3.5  # km/s
 _LEAD = 30.0  # s of noise before the origin

@@ -10,10 +10,9 @@ import numpy as np
 import xarray as xr
 
 from seisnb._core.keywords import renamed
-from seisnb._core.ranges import QUALITY, Range
+from seisnb._core.ranges import FREQUENCY, QUALITY, Range
 from seisnb.coda.ranges import DECAY_RATE, EFFECTIVE_INVERSE_Q, ETA, LAPSE, SPREADING
 from seisnb.coda.regression import fit_line
-from seisnb.signal.internal import FREQUENCY
 
 _POINTS_ACROSS_BAND = 300
 
@@ -61,9 +60,7 @@ def linear_from_power_law(
     """
     _check_typed(QUALITY, "q0", q0)
     _check_typed(ETA, "eta", eta)
-    f = _across(
-        band, renamed("spacing", spacing, "frequency_scale", frequency_scale, default="linear")
-    )
+    f = _across(band, spacing, frequency_scale, "linear")
 
     def fit(q0: Any, eta: Any) -> tuple[Any, Any]:
         return fit_line(np.pi * f, np.pi * f ** (1 - _column(eta)) / _column(q0))[:2]
@@ -86,9 +83,7 @@ def power_law_from_linear(
     """
     _check_typed(DECAY_RATE, "gamma", gamma)
     _check_typed(EFFECTIVE_INVERSE_Q, "qe", qe)
-    f = _across(
-        band, renamed("spacing", spacing, "frequency_scale", frequency_scale, default="log")
-    )
+    f = _across(band, spacing, frequency_scale, "log")
 
     def fit(gamma: Any, qe: Any) -> tuple[Any, Any]:
         chi = _column(gamma) + np.pi * _column(qe) * f
@@ -121,7 +116,8 @@ def _column(values: Any) -> np.ndarray:
     return np.asarray(values, dtype=float)[..., None]
 
 
-def _across(band: tuple[float, float], scale: str) -> np.ndarray:
+def _across(band: tuple[float, float], spacing: str, scale: str | None, usual: str) -> np.ndarray:
+    scale = renamed("spacing", spacing, "frequency_scale", scale, default=usual)
     if len(band) != 2 or not 0 < band[0] < band[1] < np.inf:
         raise ValueError(f"band must be (lowest, highest) in Hz, both positive; got {band}.")
     FREQUENCY.check("band", band)

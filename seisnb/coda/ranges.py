@@ -1,7 +1,6 @@
 """Plausible ranges of the quantities that describe a coda."""
 
-from seisnb._core.ranges import IN_METRES, IN_MILLISECONDS, INVERSE_QUALITY, Range
-from seisnb.signal.internal import WRONG_SIGN
+from seisnb._core.ranges import IN_METRES, IN_MILLISECONDS, INVERSE_QUALITY, WRONG_SIGN, Range
 
 SPREADING = Range(0, 10, "", (WRONG_SIGN,))  # the beta of t^-beta
 LAPSE = Range(0, 20_000, "s", (IN_MILLISECONDS,))

@@ -1,6 +1,7 @@
 """Straight lines through a few bands, for many records at once."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -36,3 +37,10 @@ def fit_line(x: np.ndarray, y: np.ndarray, y_error: np.ndarray | None = None) ->
             scale = np.fmax(scale, 1)
         errors = [np.sqrt(scale * (w**2 * variance).sum(axis=-1)) for w in (to_intercept, to_slope)]
     return Line(intercept, slope, *errors)
+
+
+def fitted_slope(derivative: Callable[[Any], Any], start: Any, end: Any) -> Any:
+    """A curve's least-squares slope in a window: its mean derivative, weighted by a parabola."""
+    nodes = zip(*np.polynomial.legendre.leggauss(16), strict=True)
+    middle, half = (start + end) / 2, (end - start) / 2
+    return sum(0.75 * w * (1 - x**2) * derivative(middle + half * x) for x, w in nodes)

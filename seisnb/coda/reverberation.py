@@ -5,12 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from seisnb._core.ranges import IN_METRES, Range
+from seisnb._core.ranges import IN_METRES, WAVE_SPEED, Range
 from seisnb.coda.conversions import q_from_chi
 from seisnb.coda.ranges import LAPSE, SPREADING
-from seisnb.signal.internal import WAVE_SPEED
 
-_PATH_LENGTH = Range(0, 1000, "km", (IN_METRES,))
+_PATH_LENGTH = Range(1e-6, 1000, "km", (IN_METRES,))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,11 +27,6 @@ class Reverberation:
     beta: float = 1.0
 
     def __post_init__(self) -> None:
-        if not (self.path_length > 0 and self.velocity > 0):
-            raise ValueError(
-                "path_length and velocity must be positive; "
-                f"got {self.path_length} km and {self.velocity} km/s."
-            )
         if not 0 < self.reflectivity < 1:
             hint = " It is a fraction, not per cent." if self.reflectivity > 1 else ""
             raise ValueError(

@@ -4,8 +4,8 @@ import numpy as np
 from scipy import fft
 from scipy.signal.windows import tukey
 
+from seisnb._core.ranges import FREQUENCY
 from seisnb.earth import SampledWavelet
-from seisnb.signal.internal import FREQUENCY
 
 _SAMPLES_PER_CYCLE = 20  # at the highest frequency
 _CYCLES = 2.0  # of the lowest frequency, on each side of time 0

@@ -1,10 +1,9 @@
 """Corrections to gamma and qe that the study applies before mapping them."""
 
-import numpy as np
 import xarray as xr
 
-from seisnb.coda.regression import fit_line
-from seisnb.signal.internal import WAVE_SPEED
+from seisnb._core.ranges import WAVE_SPEED
+from seisnb.coda.regression import fit_line, fitted_slope
 
 
 def remove_noise_trend(decay: xr.Dataset) -> xr.DataArray:
@@ -35,9 +34,7 @@ def remove_lg_spreading(decay: xr.Dataset, *, velocity: float = 3.5) -> xr.DataA
     WAVE_SPEED.check("velocity", velocity)
     if "distance" not in decay.variables:
         raise ValueError("These records have no distance. Open them with stations= and events=.")
-    nodes, weights = (xr.Variable("node", a) for a in np.polynomial.legendre.leggauss(16))
-    start, end, direct = decay["window_start"], decay["window_end"], decay["distance"] / velocity
-    time = start.where(start > direct) + (end - start) * (nodes + 1) / 2
-    # A least-squares slope is the mean of the derivative, weighted by a parabola.
-    rate = 0.75 * weights * (1 - nodes**2) * (time / (time**2 - direct**2) / 2).variable
-    return (decay["gamma"] - rate.sum("node", skipna=False)).assign_attrs(units="1/s")
+    start, end, distance = (decay.variables[n] for n in ("window_start", "window_end", "distance"))
+    direct = distance / velocity
+    rate = fitted_slope(lambda t: t / (t**2 - direct**2) / 2, start.where(start > direct), end)
+    return (decay["gamma"] - rate).assign_attrs(units="1/s")

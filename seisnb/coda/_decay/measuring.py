@@ -13,15 +13,22 @@ from numpy.typing import ArrayLike
 
 from seisnb._core.doubts import LAPSE_TIME, UNSURE_DEPTH, UNSURE_POSITION
 from seisnb._core.keywords import renamed
-from seisnb._core.records import map_records, over_extra_dims, record_column, sample_interval
+from seisnb._core.ranges import SNR, check_below_nyquist
+from seisnb._core.records import (
+    first_sample_time,
+    map_records,
+    over_extra_dims,
+    record_column,
+    sample_interval,
+)
 from seisnb.coda._decay.slopes import SlopeFitter
 from seisnb.coda._decay.statuses import status_text
 from seisnb.coda._decay.windows import Window, edited_windows
 from seisnb.coda.ranges import SPREADING
-from seisnb.coda.regression import fit_line
+from seisnb.coda.regression import fit_line, fitted_slope
 from seisnb.data import Edits
 from seisnb.data.internal import existing_edits, flags_of, without_poor_mark
-from seisnb.signal.internal import Bands, Selection, check_below_nyquist, earliest_arrival
+from seisnb.signal.internal import Bands, Selection, earliest_arrival
 
 _RATES = ("chi", "chi_error", "chi_corrected", "gamma", "gamma_error", "gamma_corrected")
 _UNITS = dict.fromkeys(_RATES, "1/s") | {"centroid": "Hz"}
@@ -89,10 +96,7 @@ def measure_decay(
     smoothing = renamed("smoothing", smoothing, "smoothing_time", smoothing_time, default=2.0)
     bands = Bands.checked(frequencies, octaves, smoothing)
     min_snr = min_snr or 0.0
-    if not min_snr >= 0:
-        raise ValueError(f"min_snr must be positive, or None for no gate; got {min_snr}.")
-    if not np.isfinite(spreading):
-        raise ValueError(f"spreading must be a number, such as 1 or 0.5; got {spreading}.")
+    SNR.check("min_snr", min_snr)
     SPREADING.check("spreading", spreading)
     selection = Selection.of(waves, component)
     whole = selection.waves
@@ -108,7 +112,7 @@ def measure_decay(
     fitter = SlopeFitter(
         bands, sample_interval(whole), selection.groups, min_snr, correct_noise, use_centroids
     )
-    first_time = whole["time"].values[0] + record_column(whole, "time_offset", 0)
+    first_time = first_sample_time(whole)
     columns = {
         "window": times - first_time[:, None],
         "noise_end": _noise_end(whole) - first_time,
@@ -187,7 +191,8 @@ def _both_readings(
     values: dict[str, np.ndarray], frequency: np.ndarray, times: np.ndarray, spreading: float
 ) -> dict[str, np.ndarray]:
     chi, chi_error = values["chi"], values["chi_error"]
-    lapse = _lapse_time(times)
+    start = np.where(times[:, 0] >= 0, times[:, 0], np.nan)
+    lapse = 1 / fitted_slope(np.reciprocal, start, times[:, 1])  # by which t^-beta changes chi
     reference = (spreading / lapse if spreading else np.zeros_like(lapse))[:, None]
     linear = fit_line(np.pi * frequency, chi, chi_error)
     corrected = chi - reference[..., None]
@@ -214,17 +219,6 @@ def _both_readings(
         "window_end": times[:, 1],
         "lapse_time": lapse,
     }
-
-
-def _lapse_time(times: np.ndarray) -> np.ndarray:
-    """1/<1/t>, where <1/t> is the least-squares slope of ln t across the window.
-
-    That is the average by which a factor t^-beta changes a fitted slope.
-    """
-    nodes, weights = np.polynomial.legendre.leggauss(16)
-    start = np.where(times[:, :1] >= 0, times[:, :1], np.nan)
-    t = start + (times[:, 1:] - start) * (nodes + 1) / 2
-    return 1 / (0.75 * weights * (1 - nodes**2) / t).sum(axis=1)
 
 
 def _warn_of_missing_noise(values: dict[str, np.ndarray]) -> None:

@@ -9,13 +9,13 @@ from numpy.typing import ArrayLike
 
 from seisnb._core.doubts import UNSURE_DEPTH
 from seisnb._core.labels import RecordValues, per_record
-from seisnb._core.ranges import DISTANCE, Range
+from seisnb._core.ranges import DISTANCE, LONG_TIME, WAVE_SPEED
 from seisnb._core.records import over_extra_dims, record_column, record_coords, with_all_dims
 from seisnb._core.waveforms import DIMS
 from seisnb.coda.ranges import LAPSE
 from seisnb.data import Edits
 from seisnb.data.internal import flags_of, has_doubt, windows_of
-from seisnb.signal.internal import CODA_VELOCITY, LONG_TIME, WAVE_SPEED
+from seisnb.signal.internal import CODA_VELOCITY
 
 Window = tuple[ArrayLike, ArrayLike]
 
@@ -117,17 +117,15 @@ def _window_after(
     velocity: float,
     duration: float,
 ) -> tuple[Any, Any]:
+    WAVE_SPEED.check("velocity", velocity)
+    LONG_TIME.check("duration", duration)
+    if not duration:
+        raise ValueError("duration must be a positive number of seconds; got 0.")
+
     @over_extra_dims
     def paths(member: xr.DataArray) -> xr.DataArray:
         return xr.DataArray(path(member), record_coords(with_all_dims(member)), "record")
 
     length = RecordValues.of(waves, path(waves)) if set(waves.dims) <= set(DIMS) else paths(waves)
-    start = length / _positive("velocity", velocity, WAVE_SPEED)
-    return start, start + _positive("duration", duration, LONG_TIME)
-
-
-def _positive(name: str, value: float, plausible: Range) -> float:
-    if not 0 < value < np.inf:
-        raise ValueError(f"{name} must be a positive number; got {value}.")
-    plausible.check(name, value)
-    return value
+    start = length / velocity
+    return start, start + duration

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -12,8 +11,8 @@ import xarray as xr
 from seisnb._core.doubts import LAPSE_TIME, first_doubt
 from seisnb._core.geodesy import great_circle
 from seisnb._core.ranges import SOURCE_DEPTH
+from seisnb._core.statuses import PLACE, warn_left_out
 from seisnb.coda.ranges import LAPSE
-from seisnb.signal.internal import PLACE, warn_left_out
 
 PLACES = ("event_latitude", "event_longitude", "station_latitude", "station_longitude")
 WINDOW = ("window_start", "window_end")
@@ -45,10 +44,11 @@ def near_longitude(longitude: Any, reference: float) -> Any:
 
 @dataclass(frozen=True)
 class Geometry:
-    """Per record: (latitude, longitude) of both ends, depth in km, and (start, end) in s."""
+    """Per record: (latitude, longitude) of both ends, distance and depth in km, window in s."""
 
     sources: np.ndarray
     receivers: np.ndarray
+    distance: np.ndarray
     depth: np.ndarray
     window: np.ndarray
 
@@ -71,25 +71,20 @@ class Geometry:
         window = np.column_stack([_column(records, name) for name in WINDOW])
         SOURCE_DEPTH.check("event_depth", depth)
         LAPSE._replace(low=-LAPSE.high).check("The window", window, allow_nan=True)
+        ends = places[:, :2], places[:, 2:]
         if windows_like and not set(WINDOW) <= set(records.variables):
-            return windows_like.between(places[:, :2], places[:, 2:])
-        return cls(places[:, :2], places[:, 2:], depth, window)
+            return windows_like.between(*ends)
+        return cls(*ends, separation(*ends), depth, window)
 
     def __len__(self) -> int:
         return len(self.depth)
 
     def __getitem__(self, chosen: Any) -> "Geometry":
-        return Geometry(
-            self.sources[chosen], self.receivers[chosen], self.depth[chosen], self.window[chosen]
-        )
+        return Geometry(*(values[chosen] for values in vars(self).values()))
 
     @property
     def known(self) -> np.ndarray:
         return np.isfinite(np.hstack([self.sources, self.receivers, self.window])).all(axis=1)
-
-    @cached_property
-    def distance(self) -> np.ndarray:
-        return separation(self.sources, self.receivers)
 
     @property
     def middles(self) -> np.ndarray:
@@ -119,8 +114,10 @@ class Geometry:
         mean = own.distance.mean()
         design = np.column_stack([np.ones(len(own)), own.distance - mean])
         level, slope = np.linalg.lstsq(design, own.window, rcond=1e-6)[0]
-        window = level + slope * (separation(sources, receivers)[:, None] - mean)
-        return Geometry(sources, receivers, np.full(len(sources), np.median(own.depth)), window)
+        distance = separation(sources, receivers)
+        window = level + slope * (distance[:, None] - mean)
+        depth = np.full(len(sources), np.median(own.depth))
+        return Geometry(sources, receivers, distance, depth, window)
 
 
 def as_dataset(records: Records) -> xr.Dataset:

@@ -10,8 +10,8 @@ from scipy.ndimage import gaussian_filter1d
 
 from seisnb._core.geodesy import KM_PER_DEGREE
 from seisnb._core.keywords import renamed
+from seisnb._core.ranges import WAVE_SPEED
 from seisnb.coda._maps.geometry import Geometry, near_longitude
-from seisnb.signal.internal import WAVE_SPEED
 
 MAP_DIMS = ("latitude", "longitude")
 _MOST_CELLS = 2_000_000

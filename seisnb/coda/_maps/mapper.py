@@ -9,13 +9,13 @@ import numpy as np
 
 from seisnb._core.geodesy import KM_PER_DEGREE
 from seisnb._core.keywords import renamed
+from seisnb._core.ranges import WAVE_SPEED
 from seisnb.coda._maps.geometry import Geometry
 from seisnb.coda._maps.grid import Grid
 from seisnb.coda._maps.interpolation import INTERPOLATIONS, interpolate
 from seisnb.coda._maps.kernels import KERNELS, averaging_matrix
 from seisnb.coda.ranges import SMOOTHING
 from seisnb.inverse import solve_sirt
-from seisnb.signal.internal import WAVE_SPEED
 
 METHODS = (*KERNELS, *INTERPOLATIONS)
 DEFAULT_CELLS = {"rim": 2, "interior": 2, "delaunay": 0, "cone": 8}  # of smoothing

@@ -8,14 +8,13 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from seisnb._core.drafts import write_whole
-from seisnb._core.ranges import Range
+from seisnb._core.ranges import FREQUENCY, Range
 from seisnb._core.records import record_coords
 from seisnb.coda._maps.geometry import Geometry, Records, as_dataset
 from seisnb.coda._maps.grid import MAP_DIMS, Grid
 from seisnb.coda._maps.kernels import KERNELS, averaging_matrix
 from seisnb.coda._maps.mapper import average_over
 from seisnb.coda.ranges import SPREADING
-from seisnb.signal.internal import FREQUENCY
 
 _FORMAT = {"format": "seisnb coda maps", "version": 1, "Conventions": "CF-1.8"}
 _DRIFT = Range(-0.1, 0.1, "1/s/km")
