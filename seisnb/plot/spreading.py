@@ -28,7 +28,8 @@ def spreading_curves(
 
     ``hue``, ``row`` and ``column`` name the dimensions that go to colours and panels. Over
     ``seed``, the mean is a line and the range is shaded, unless ``hue="seed"``. ``reference`` is
-    drawn in black at each panel's own coordinates, and ``law`` is dashed over each curve.
+    drawn in black at each panel's own coordinates, under its ``long_name`` if it has one, and
+    ``law`` is dashed over each curve.
     """
     named = [dim for dim in (hue, row, column) if dim]
     if missing := [dim for dim in ("distance", *named) if dim not in spreading.dims]:
@@ -47,7 +48,7 @@ def spreading_curves(
             shared = {dim: panel[dim] for dim in reference.dims if dim != "distance"}
             line = reference.sel({dim: at.values for dim, at in shared.items()})
             drawn = ax.plot(line["distance"], line.transpose("distance", ...), color=INK)
-            drawn[0].set_label("Basic model")
+            drawn[0].set_label(literal(reference.attrs.get("long_name", "Reference")))
         ax.set_title(", ".join(_label(panel, dim) for dim in (column, row) if dim), fontsize=9)
         ax.set(xscale="log", yscale="log")
         ax.xaxis.set_major_locator(LogLocator(subs=(1, 1.5, 2.5, 4, 6)))
