@@ -18,7 +18,7 @@ from obspy.signal.filter import envelope
 from scipy.ndimage import uniform_filter1d
 
 import seisnb as sn
-from seisnb._core.limits import usable_cores
+from seisnb._core.machine.limits import usable_cores
 
 FOLDER = sn.catalog.folder("ne-italy-2019")
 BANDS = np.array([1.5, 2, 3, 4, 6, 8, 12, 16])

@@ -10,7 +10,7 @@ import xarray as xr
 from distributed import Client
 
 import seisnb as sn
-from seisnb._core.limits import cores_limited_to
+from seisnb._core.machine.limits import cores_limited_to
 
 SEEDS, DURATION, ROUNDS = 4, 80, 3
 MODEL = sn.earth.LayeredModel(top=[0, 40], vp=[6.5, 8.1], vs=[3.75, 4.6], density=[2.7, 3.3])

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import linalg, optimize
 
 import seisnb as sn
-from seisnb._core.blas import serial_blas
+from seisnb._core.machine.blas import serial_blas
 from seisnb.rupture.problem import Problem
 from seisnb.rupture.settings import Settings
 

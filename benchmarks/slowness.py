@@ -12,7 +12,7 @@ from widgets import STOPWATCH, measure
 
 import seisnb as sn
 from scripts.browser import find_chromium, running_lab
-from seisnb._core.blas import serial_blas
+from seisnb._core.machine.blas import serial_blas
 
 INTERVAL, SPACING = 0.08, 0.24
 

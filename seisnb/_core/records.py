@@ -1,5 +1,6 @@
 """Map a method over an ensemble's members, and a NumPy function over blocks of records."""
 
+import inspect
 from collections.abc import Callable, Mapping
 from functools import wraps
 from typing import Any, TypeVar, cast
@@ -9,8 +10,8 @@ import numpy as np
 import xarray as xr
 from dask.callbacks import Callback
 
+from seisnb._core.machine.progress import progress_bar
 from seisnb._core.members import joined_members, member_of
-from seisnb._core.progress import progress_bar
 from seisnb._core.waveforms import DIMS
 
 _SAMPLES_PER_BLOCK = 2_000_000
@@ -35,19 +36,24 @@ def over_extra_dims(method: Method) -> Method:
     that pools its records calls `require_records`.
     """
 
+    first = next(iter(inspect.signature(method).parameters))
+
     @wraps(method)
-    def mapped(waves: Any, *args: Any, **options: Any) -> Any:
+    def mapped(*args: Any, **options: Any) -> Any:
+        if not args and first not in options:
+            return method(**options)  # which says what is missing
+        waves, *rest = args or [options.pop(first)]
         is_waves = isinstance(waves, xr.DataArray) and "time" in waves.dims
         extra = [dim for dim in waves.dims if dim not in DIMS] if is_waves else []
         if not extra:
-            return method(waves, *args, **options)
+            return method(waves, *rest, **options)
         along, results = waves[extra[0]], []
         if not along.size:
             raise ValueError(f"The waveforms have no {extra[0]}. Select at least one.")
         with progress_bar(along.size, f"Each {extra[0]}", "member") as bar:
             for index in range(along.size):
                 named = {name: member_of(value, along, index) for name, value in options.items()}
-                results.append(mapped(*member_of((waves, *args), along, index), **named))
+                results.append(mapped(*member_of((waves, *rest), along, index), **named))
                 bar.update(1)
         result = joined_members(results, along)
         same_form = isinstance(result, xr.DataArray) and set(result.dims) == set(waves.dims)
@@ -105,7 +111,7 @@ def first_sample_time(waves: xr.DataArray) -> np.ndarray:
     return waves["time"].values[0] + record_column(waves, "time_offset", 0)
 
 
-def record_coords(waves: xr.DataArray) -> dict[Any, xr.Variable]:
+def record_coords(waves: xr.DataArray | xr.Dataset) -> dict[Any, xr.Variable]:
     """The coordinates that describe records, for a result to inherit."""
     return {n: c.variable for n, c in waves.coords.items() if c.dims == ("record",)}
 

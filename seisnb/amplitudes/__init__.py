@@ -17,7 +17,7 @@ from seisnb.amplitudes.stochastic import StochasticModel, simulate_accelerograms
 from seisnb.amplitudes.table import residual_table
 
 if TYPE_CHECKING:
-    from seisnb._studies.rigan_amplitudes import STUDY_CONSTRAINTS, synthetic_amplitudes
+    from seisnb._studies.regional.rigan_amplitudes import STUDY_CONSTRAINTS, synthetic_amplitudes
 
 __all__ = [
     "STUDY_CONSTRAINTS",
@@ -40,5 +40,5 @@ __all__ = [
     "synthetic_amplitudes",
 ]
 
-_STUDY = "seisnb._studies.rigan_amplitudes"
+_STUDY = "seisnb._studies.regional.rigan_amplitudes"
 __getattr__ = lazy_names(__name__, STUDY_CONSTRAINTS=_STUDY, synthetic_amplitudes=_STUDY)

@@ -7,12 +7,11 @@ import pandas as pd
 
 from seisnb._core.doubts import UNSURE_GAIN
 from seisnb._core.keywords import renamed
-from seisnb._core.ranges import INVERSE_QUALITY
+from seisnb._core.ranges import FREQUENCY, INVERSE_QUALITY
 from seisnb.amplitudes.ranges import checked_velocity
 from seisnb.amplitudes.table import Table, checked_table, doubts_in
 from seisnb.data import Edits
 from seisnb.data.internal import existing_edits
-from seisnb.signal.internal import FREQUENCY
 
 _RECORD = ("seed", "sample", "event", "station", "component")
 _FEWEST_FREQUENCIES = 3

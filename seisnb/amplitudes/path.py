@@ -7,8 +7,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from seisnb._core.ranges import DISTANCE
-from seisnb.signal.internal import FREQUENCY
+from seisnb._core.ranges import DISTANCE, FREQUENCY
 
 SPREADING = ("nu_near", "nu_far", "r")
 

@@ -6,8 +6,14 @@ import numpy as np
 import xarray as xr
 
 from seisnb._core.keywords import renamed
-from seisnb._core.ranges import IN_MILLISECONDS, INVERSE_QUALITY, VELOCITY, Range, in_units
-from seisnb.signal.internal import WRONG_SIGN
+from seisnb._core.ranges import (
+    IN_MILLISECONDS,
+    INVERSE_QUALITY,
+    VELOCITY,
+    WRONG_SIGN,
+    Range,
+    in_units,
+)
 
 STRESS_DROP = Range(1e-6, 999, "MPa", (in_units("Pa", 1e-6),))
 KAPPA = Range(-1, 1, "s", (IN_MILLISECONDS,))

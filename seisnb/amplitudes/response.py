@@ -7,10 +7,10 @@ from scipy import signal
 
 from seisnb._core.doubts import first_doubt
 from seisnb._core.keywords import renamed
-from seisnb._core.ranges import FRACTION
+from seisnb._core.ranges import FRACTION, SHORT_TIME
 from seisnb._core.records import sample_interval
+from seisnb._core.statuses import CALIBRATION, OK, warn_left_out
 from seisnb.amplitudes.path import axis
-from seisnb.signal.internal import CALIBRATION, OK, SHORT_TIME, warn_left_out
 
 _SAMPLES_PER_PERIOD, _MOST_UPSAMPLING = 20, 10
 

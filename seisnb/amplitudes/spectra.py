@@ -10,26 +10,20 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from seisnb._core.doubts import LAPSE_TIME, first_doubt
-from seisnb._core.records import over_extra_dims, record_column, sample_interval, with_all_dims
+from seisnb._core.ranges import SHORT_TIME, SNR
+from seisnb._core.records import (
+    first_sample_time,
+    over_extra_dims,
+    record_column,
+    sample_interval,
+    with_all_dims,
+)
+from seisnb._core.statuses import CALIBRATION, OK, PLACE, either, warn_left_out
 from seisnb.amplitudes.source import corner_frequency
 from seisnb.data import Edits
 from seisnb.data.internal import existing_edits, record_keys
 from seisnb.signal import measure_spectra, phase_windows, rotate_to_radial, travel_times
-from seisnb.signal.internal import (
-    CALIBRATION,
-    OK,
-    PLACE,
-    SHORT_TIME,
-    SNR,
-    TAPER,
-    Selection,
-    component_choices,
-    earliest,
-    either,
-    first_sample_time,
-    slant_distance,
-    warn_left_out,
-)
+from seisnb.signal.internal import TAPER, Selection, component_choices, earliest, slant_distance
 
 _DERIVATIVES = {"m": 2, "m/s": 1, "m/s**2": 0, "m/s^2": 0, "m/s²": 0}  # that make acceleration
 _USABLE_SHARE = 0.4  # of the sampling rate; anti-alias filters act above it

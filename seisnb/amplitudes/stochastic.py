@@ -9,8 +9,8 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from scipy import fft
 
+from seisnb._core.machine.progress import progress_bar
 from seisnb._core.magnitude import moment_of
-from seisnb._core.progress import progress_bar
 from seisnb._core.ranges import (
     DENSITY,
     DISTANCE,
@@ -19,14 +19,15 @@ from seisnb._core.ranges import (
     IN_MILLISECONDS,
     IN_PERCENT,
     QUALITY,
+    SAMPLING_RATE,
     SOURCE_DEPTH,
+    WAVE_SPEED,
     Range,
 )
 from seisnb.amplitudes.path import axis, trilinear
 from seisnb.amplitudes.ranges import EXPONENT, KAPPA
 from seisnb.amplitudes.source import corner_frequency
 from seisnb.inverse.internal import Resampler
-from seisnb.signal.internal import SAMPLING_RATE, WAVE_SPEED
 
 _RADIATION = 0.55 * 2 / np.sqrt(2)  # mean S radiation, the free surface, and one of two horizontals
 _RUPTURE_SPEED = 0.8  # of the S speed
@@ -170,7 +171,7 @@ def simulate_accelerograms(
                     (time + first[record] - onsets[record, cell]) / durations[record, cell]
                 )
                 noise = np.zeros((len(values), time.size), np.float32)
-                noise[:, window > 0] = draws.normal(np.count_nonzero(window))
+                noise[:, window > 0] = draws.normal(int(np.count_nonzero(window)))
                 shape = _cell_spectrum(f, corner, own, rupture.size)
                 shape *= moment_of(model.magnitude) * _per_moment(model, distances[record, cell], f)
                 total += fft.rfft(noise * window.astype(np.float32)) * shape

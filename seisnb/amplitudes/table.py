@@ -9,7 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from seisnb._core import doubts
-from seisnb._core.ranges import DISTANCE
+from seisnb._core.ranges import DISTANCE, FREQUENCY
 from seisnb._core.statuses import IN_COUNTS
 from seisnb.data.internal import (
     EVENT_ALIASES,
@@ -19,7 +19,6 @@ from seisnb.data.internal import (
     TableSpec,
     read_table,
 )
-from seisnb.signal.internal import FREQUENCY
 
 Table: TypeAlias = pd.DataFrame | str | os.PathLike[str]
 
@@ -64,8 +63,8 @@ def checked_table(table: Table, *, pooled: bool = True) -> pd.DataFrame:
         )
     table = table[table["amplitude"].notna()].copy()
     if pooled and (doubted := (reasons := doubts_in(table)) != "").any():
-        names = ", ".join(sorted(set(table["station"][doubted].astype(str)))[:8])
-        told = f'Amplitudes at {names} are "{reasons[doubted].iloc[0]}"'
+        where = ", ".join(sorted(set(table["station"][doubted].astype(str)))[:8])
+        told = f'Amplitudes at {where} are "{reasons[doubted].iloc[0]}"'
         cure = 'Mend their metadata or, if they are right, drop the column "status".'
         if doubted.all():
             raise ValueError(f"{told}, and no others are left. {cure}")

@@ -10,8 +10,8 @@ from pathlib import Path
 import pandas as pd
 import pooch
 
-from seisnb._core.drafts import write_whole
-from seisnb._core.progress import progress_bar
+from seisnb._core.machine.progress import progress_bar
+from seisnb._core.storage.drafts import write_whole
 from seisnb.catalog.entries import Entry, File, entry, names
 from seisnb.data.internal import cache_folder, web
 

@@ -9,8 +9,8 @@ import xarray as xr
 
 from seisnb._core.doubts import LAPSE_TIME, first_doubt
 from seisnb._core.geodesy import great_circle
-from seisnb._core.records import Columns, map_records, sample_interval
-from seisnb.signal.internal import causal_band, earliest_arrival, first_sample_time, slant_distance
+from seisnb._core.records import Columns, first_sample_time, map_records, sample_interval
+from seisnb.signal.internal import causal_band, earliest_arrival, slant_distance
 
 _CORNER = 1.0  # Hz, above the microseism
 _BLOCK = 2.0  # s, over which the level is taken

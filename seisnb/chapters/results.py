@@ -9,7 +9,7 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from seisnb._core.drafts import write_whole
+from seisnb._core.storage.drafts import write_whole
 
 _MANIFEST = ".seisnb-results.json"
 _VERSION = 1

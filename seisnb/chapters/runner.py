@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 import seisnb
 from seisnb._core.bundled import bundled_folder
-from seisnb._core.drafts import write_whole
-from seisnb._core.progress import STATUS_VARIABLE
+from seisnb._core.machine.progress import STATUS_VARIABLE
+from seisnb._core.storage.drafts import write_whole
 from seisnb.chapters.chapter import SIZE_VARIABLE, STEPS_VARIABLE, WORK_VARIABLE, check_size
 from seisnb.chapters.claims import MIME_TYPE
 from seisnb.chapters.watch import Watch

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from seisnb._core.drafts import write_whole
+from seisnb._core.storage.drafts import write_whole
 from seisnb.checking import reported
 from seisnb.checking.evidence.reading import chosen_rows, read_and_measure
 from seisnb.checking.faults.judging import judge

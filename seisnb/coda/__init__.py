@@ -24,8 +24,8 @@ from seisnb.coda.reverberation import Reverberation
 from seisnb.coda.wavelet import white_wavelet
 
 if TYPE_CHECKING:
-    from seisnb._studies.random_codas import synthetic_coda
-    from seisnb._studies.zagros import synthetic_survey
+    from seisnb._studies.codas.random_codas import synthetic_coda
+    from seisnb._studies.regional.zagros import synthetic_survey
 
 __all__ = [
     "Reverberation",
@@ -59,6 +59,6 @@ __all__ = [
 
 __getattr__ = lazy_names(
     __name__,
-    synthetic_coda="seisnb._studies.random_codas",
-    synthetic_survey="seisnb._studies.zagros",
+    synthetic_coda="seisnb._studies.codas.random_codas",
+    synthetic_survey="seisnb._studies.regional.zagros",
 )

@@ -40,8 +40,9 @@ def chi_from_q(q: Any, frequency: Any) -> Any:
 
 def q_from_chi(chi: Any, frequency: Any) -> Any:
     """The apparent Q, pi f / chi, of ``chi`` (1/s) at ``frequency`` (Hz)."""
-    _check_typed(DECAY_RATE, "chi", chi)
     FREQUENCY.check("frequency", frequency, allow_nan=True)
+    fastest = np.fmax.reduce(np.pi * np.ravel(frequency), initial=DECAY_RATE.high)  # for Q = 1
+    _check_typed(DECAY_RATE._replace(low=-fastest, high=fastest), "chi", chi)
     return np.divide(np.multiply(np.pi, frequency), chi)
 
 

@@ -12,8 +12,8 @@ import obspy
 import pandas as pd
 import xarray as xr
 
-from seisnb._core.limits import usable_cores
-from seisnb._core.progress import progress_bar
+from seisnb._core.machine.limits import usable_cores
+from seisnb._core.machine.progress import progress_bar
 from seisnb._core.waveforms import make_waveforms
 from seisnb.data.archive.files.index import index_files, index_stream
 from seisnb.data.archive.files.listing import expand

@@ -12,7 +12,7 @@ from seisnb.dispersion.modes import dominance_time, isolate_mode, rayleigh_to_lg
 from seisnb.dispersion.quality import spectral_ratio_q
 
 if TYPE_CHECKING:
-    from seisnb._studies.surface_waves import synthetic_surface_waves
+    from seisnb._studies.paths.surface_waves import synthetic_surface_waves
 
 __all__ = [
     "compare_envelopes",
@@ -30,4 +30,4 @@ __all__ = [
     "to_point_source",
 ]
 
-__getattr__ = lazy_names(__name__, synthetic_surface_waves="seisnb._studies.surface_waves")
+__getattr__ = lazy_names(__name__, synthetic_surface_waves="seisnb._studies.paths.surface_waves")

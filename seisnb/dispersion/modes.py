@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 from scipy import fft, ndimage, signal
 
-from seisnb._core.doubts import LAPSE_TIME, first_doubt
+from seisnb._core.doubts import LAPSE_TIME, SENSITIVITY_ONLY, first_doubt
 from seisnb._core.keywords import renamed
 from seisnb._core.labels import matching_rows
 from seisnb._core.ranges import IN_MILLISECONDS, Range
@@ -19,6 +19,7 @@ from seisnb._core.records import (
     sample_interval,
     with_all_dims,
 )
+from seisnb._core.statuses import warn_left_out
 from seisnb._core.waveforms import DIMS
 from seisnb.dispersion._measuring.bank import filter_periods, spectrum_of
 from seisnb.dispersion._measuring.matching import matched
@@ -26,7 +27,7 @@ from seisnb.dispersion._measuring.measure import TRAVEL_DOUBTS
 from seisnb.dispersion.forward import check_periods, slowest_first
 from seisnb.earth.internal import SPEED
 from seisnb.signal import bandpass
-from seisnb.signal.internal import GROUP_VELOCITIES, warn_left_out
+from seisnb.signal.internal import GROUP_VELOCITIES, RAYLEIGH_VELOCITIES
 
 
 @over_extra_dims
@@ -89,7 +90,9 @@ def dominance_time(
     if part.shape != whole.shape or not np.allclose(_ends(part), _ends(whole)):
         raise ValueError("mode is at other times than waves. Isolate it from these waves.")
     if len(units := {each.attrs.get("units") for each in (waves, mode)} - {None}) > 1:
-        raise ValueError(f"waves and mode are in {sorted(units)}. Isolate mode from these waves.")
+        raise ValueError(
+            f"waves and mode are in {sorted(map(str, units))}. Isolate mode from these waves."
+        )
     width = max(1, round(seconds / sample_interval(whole)))
 
     def block(samples: np.ndarray, _: Columns) -> Columns:
@@ -116,13 +119,13 @@ def rayleigh_to_lg(
     *,
     rayleigh_band: tuple[float, float] = (0.02, 0.45),
     lg_band: tuple[float, float] = (0.02, 0.45),
-    rayleigh_velocities: tuple[float, float] = (2.4, 3.1),
-    lg_velocities: tuple[float, float] = GROUP_VELOCITIES["Lg"][::-1],
+    rayleigh_velocities: tuple[float, float] = RAYLEIGH_VELOCITIES[::-1],
+    lg_velocities: tuple[float, float] = (RAYLEIGH_VELOCITIES[0], GROUP_VELOCITIES["Lg"][0]),
 ) -> xr.DataArray:
     """The ratio of the two waves' rms vertical amplitudes, each in its band (Hz) and window (km/s).
 
     A window's two speeds may come in either order. The ratio is NaN unless the coordinate
-    ``status`` is "ok": that may be a doubt about the time or the distance, "no distance",
+    ``status`` is "ok": that may be a doubt about the time, distance or response, "no distance",
     "above Nyquist", "too short" if a window passes the record's end, "gap" or "no data".
     """
     rayleigh = slowest_first("rayleigh_velocities", rayleigh_velocities)
@@ -152,7 +155,7 @@ def rayleigh_to_lg(
         "gap": np.isnan(found["energy"]).any(axis=1),
         "no data": ~np.isfinite(ratio),
     }
-    doubts = first_doubt(traces, TRAVEL_DOUBTS)
+    doubts = first_doubt(traces, (*TRAVEL_DOUBTS, SENSITIVITY_ONLY))
     warn_left_out(traces, doubts)
     return _by_record(ratio, "1", waves, doubts, faults)
 

@@ -26,7 +26,7 @@ from seisnb.earth.wavelets import (
 )
 
 if TYPE_CHECKING:
-    from seisnb._studies.eastern_kazakh import EASTERN_KAZAKH
+    from seisnb._studies.explosions.eastern_kazakh import EASTERN_KAZAKH
 
 __all__ = [
     "EASTERN_KAZAKH",
@@ -61,4 +61,4 @@ __all__ = [
     "to_local",
 ]
 
-__getattr__ = lazy_names(__name__, EASTERN_KAZAKH="seisnb._studies.eastern_kazakh")
+__getattr__ = lazy_names(__name__, EASTERN_KAZAKH="seisnb._studies.explosions.eastern_kazakh")

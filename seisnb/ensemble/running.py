@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from seisnb._core.cluster import current_client
-from seisnb._core.limits import usable_cores, usable_memory
-from seisnb._core.progress import progress_bar
+from seisnb._core.machine.cluster import current_client
+from seisnb._core.machine.limits import usable_cores, usable_memory
+from seisnb._core.machine.progress import progress_bar
 from seisnb.ensemble.members import Member, Sweep, hash_of, make_sweep
 from seisnb.ensemble.store import assemble, member_path, prepare, read_record
 from seisnb.ensemble.workers import run_alone, run_together

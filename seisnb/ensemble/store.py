@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from seisnb._core.drafts import clear_drafts, drafting, flush, write_whole
-from seisnb._core.zarr_groups import write_group
+from seisnb._core.storage.drafts import clear_drafts, drafting, flush, write_whole
+from seisnb._core.storage.zarr_groups import write_group
 from seisnb.ensemble.members import Member, Sweep
 
 FORMAT, VERSION = "seisnb ensemble", 2

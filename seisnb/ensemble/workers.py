@@ -15,7 +15,7 @@ import numpy as np
 import psutil
 import xarray as xr
 
-from seisnb._core.limits import cores_limited_to, usable_cores
+from seisnb._core.machine.limits import cores_limited_to, usable_cores
 from seisnb.ensemble.members import Member
 from seisnb.ensemble.store import write_member
 

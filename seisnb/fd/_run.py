@@ -9,10 +9,10 @@ from typing import Any
 import dask.array as da
 import numpy as np
 
-from seisnb._core.cluster import current_client, current_worker
-from seisnb._core.limits import usable_cores
-from seisnb._core.progress import progress_bar
-from seisnb._core.zarr_groups import write_group
+from seisnb._core.machine.cluster import current_client, current_worker
+from seisnb._core.machine.limits import usable_cores
+from seisnb._core.machine.progress import progress_bar
+from seisnb._core.storage.zarr_groups import write_group
 from seisnb.fd._handover.outputs import Frames, Traces
 from seisnb.fd._handover.plan import Plan
 from seisnb.fd._handover.request import Medium

@@ -7,7 +7,7 @@ from math import prod
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from seisnb._core.limits import usable_cores
+from seisnb._core.machine.limits import usable_cores
 from seisnb.earth import Source
 from seisnb.earth.internal import source_list
 from seisnb.fd._check.arguments import check_receivers

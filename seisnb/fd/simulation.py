@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from seisnb._core.limits import check_threads
+from seisnb._core.machine.limits import check_threads
 from seisnb.earth import Source
 from seisnb.earth.internal import plausible_duration, source_list
 from seisnb.fd._check.arguments import check_options, check_receivers

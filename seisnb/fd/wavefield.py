@@ -6,7 +6,7 @@ from typing import Any
 
 import xarray as xr
 
-from seisnb._core.limits import check_threads
+from seisnb._core.machine.limits import check_threads
 from seisnb.earth import Source
 from seisnb.earth.internal import plausible_duration, source_list
 from seisnb.fd._check.arguments import check_options, check_receivers, named_outputs

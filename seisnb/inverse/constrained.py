@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import linalg, sparse
 
-from seisnb._core.limits import usable_memory
+from seisnb._core.machine.limits import usable_memory
 
 _SMALLEST_PIVOT = 1e-11  # of a normal matrix scaled to a unit diagonal
 _REDUNDANT = 1e-10

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from seisnb._core.progress import progress_bar
+from seisnb._core.machine.progress import progress_bar
 
 _Result = TypeVar("_Result")
 

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from seisnb._core.blas import serial_blas
-from seisnb._core.progress import progress_bar
+from seisnb._core.machine.blas import serial_blas
+from seisnb._core.machine.progress import progress_bar
 
 
 def solve_sirt(

@@ -8,8 +8,8 @@ import dask
 import dask.array as da
 import numpy as np
 
-from seisnb._core.limits import usable_cores
-from seisnb._core.progress import progress_bar
+from seisnb._core.machine.limits import usable_cores
+from seisnb._core.machine.progress import progress_bar
 from seisnb.layered.integral import Integral
 
 _BLOCK = 4  # frequencies, few enough that an interrupt is answered soon

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import fft
 from scipy.special import erfc
 
-from seisnb._core.limits import check_room
+from seisnb._core.machine.limits import check_room
 from seisnb.earth import Wavelet
 
 _DAMPING = np.log(1e4)  # over one period

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from scipy import special
 
-from seisnb._core.jit import kernel
+from seisnb._core.machine.jit import kernel
 from seisnb.earth import Source
 
 # In km and GPa, a moment is 1e18 N m and a force 1e15 N. These also turn km of motion into m.

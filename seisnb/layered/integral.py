@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from seisnb._core.limits import usable_memory
+from seisnb._core.machine.limits import usable_memory
 from seisnb.earth import LayeredModel, Source
 from seisnb.layered.frequencies import Frequencies, choose_frequencies, highest_frequency
 from seisnb.layered.harmonics import Radiation, cylinder_functions, sum_terms

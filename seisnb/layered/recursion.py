@@ -17,7 +17,7 @@ from typing import Any
 
 import numpy as np
 
-from seisnb._core.jit import kernel
+from seisnb._core.machine.jit import kernel
 
 _inline = partial(kernel, forceinline=True, fastmath=True)
 Matrix = tuple[complex, complex, complex, complex]

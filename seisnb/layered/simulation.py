@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from seisnb._core.limits import check_threads
+from seisnb._core.machine.limits import check_threads
 from seisnb._core.ranges import Range, in_units
 from seisnb._core.waveforms import make_waveforms
 from seisnb.earth import LayeredModel, Source, flattened_depth

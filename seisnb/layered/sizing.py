@@ -4,7 +4,7 @@ import warnings
 
 import numpy as np
 
-from seisnb._core.limits import check_room
+from seisnb._core.machine.limits import check_room
 from seisnb._core.ranges import DISTANCE, SOURCE_DEPTH
 from seisnb.earth import LayeredModel, Source
 from seisnb.earth.internal import Receivers

@@ -9,7 +9,7 @@ from seisnb.location.relocation import Relocation, relocate
 from seisnb.location.scoring import compare_locations
 
 if TYPE_CHECKING:
-    from seisnb._studies.zagros_bulletin import synthetic_bulletin
+    from seisnb._studies.regional.zagros_bulletin import synthetic_bulletin
 
 __all__ = [
     "Relocation",
@@ -20,4 +20,4 @@ __all__ = [
     "synthetic_bulletin",
 ]
 
-__getattr__ = lazy_names(__name__, synthetic_bulletin="seisnb._studies.zagros_bulletin")
+__getattr__ = lazy_names(__name__, synthetic_bulletin="seisnb._studies.regional.zagros_bulletin")

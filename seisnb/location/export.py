@@ -9,7 +9,7 @@ import pandas as pd
 from obspy.core import event as quakeml
 from obspy.geodetics import kilometers2degrees
 
-from seisnb._core.drafts import write_whole
+from seisnb._core.storage.drafts import write_whole
 from seisnb.data.internal import NAMESPACE, csv_bytes, export_format, quakeml_event
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from seisnb._core.jit import kernel
+from seisnb._core.machine.jit import kernel
 
 CONVERGED, TOO_FAR, SINGULAR, UNSETTLED = 0, 1, 2, 3
 CAUCHY_WIDTH = 3.0  # pick errors at which a residual's weight is halved

@@ -10,11 +10,12 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from seisnb._core.blas import serial_blas
 from seisnb._core.geodesy import WGS84
 from seisnb._core.keywords import renamed
-from seisnb._core.progress import progress_bar
+from seisnb._core.machine.blas import serial_blas
+from seisnb._core.machine.progress import progress_bar
 from seisnb._core.ranges import DISTANCE, IN_METRES, IN_MILLISECONDS, Range, Slip
+from seisnb._core.statuses import OK
 from seisnb.data import Edits, read_events, read_stations
 from seisnb.earth.internal import warn_outside
 from seisnb.inverse.internal import Resampler, check_confidence
@@ -24,7 +25,6 @@ from seisnb.location.joint import JointFit, Rules
 from seisnb.location.kernels import CONVERGED, SINGULAR, TOO_FAR, UNSETTLED
 from seisnb.location.screening import Screen, screened_events
 from seisnb.location.trials import Trials
-from seisnb.signal.internal import OK
 
 _ELLIPSE = ["semi_major", "semi_minor", "ellipse_azimuth", "time_error"]
 _MEASURED = ["shift", "shift_north", "shift_east", "shift_time", "rms_before", "rms", *_ELLIPSE]

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from seisnb._core.geodesy import great_circle
+from seisnb._core.statuses import OK
 from seisnb.location.arrivals import azimuthal_gaps
-from seisnb.signal.internal import OK
 
 _SLACK = 90.0  # s; a catalog may give its times to the minute
 _CLOSE_SLACK = 8.0  # s, for the median of the nearest picks

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 from scipy import fft, linalg
 
-from seisnb._core.progress import progress_bar
+from seisnb._core.machine.progress import progress_bar
 from seisnb.rupture.problem import Problem
 
 SMOOTHINGS = np.logspace(1, -2.5, 15)  # the smoothest first: each answer starts the next

@@ -10,7 +10,7 @@ import pandas as pd
 from obspy.core import event as quakeml
 
 from seisnb._core.geodesy import KM_PER_DEGREE
-from seisnb._core.progress import progress_bar
+from seisnb._core.machine.progress import progress_bar
 from seisnb._core.ranges import SOURCE_DEPTH, Range, in_units
 from seisnb.data.internal import Download, Sensor, file_name, responses_of, save, sensors_by_station
 from seisnb.earth.internal import check_position

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 from scipy import fft
 
-from seisnb._core.blas import serial_blas
+from seisnb._core.machine.blas import serial_blas
 from seisnb._core.ranges import FRACTION
 from seisnb._core.records import record_coords, sample_interval
 from seisnb.earth.internal import warn_outside

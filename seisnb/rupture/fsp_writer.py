@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from seisnb._core.drafts import write_whole
+from seisnb._core.storage.drafts import write_whole
 from seisnb.earth import to_geographic
 from seisnb.rupture.faults import corners, hypocentre_of
 from seisnb.rupture.ruptures import slip_vectors, triangles

@@ -8,8 +8,8 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from scipy.interpolate import CubicSpline
 
-from seisnb._core.blas import serial_blas
-from seisnb._core.progress import progress_bar
+from seisnb._core.machine.blas import serial_blas
+from seisnb._core.machine.progress import progress_bar
 from seisnb._core.records import over_extra_dims, record_coords
 from seisnb.rupture.choice import score_smoothing
 from seisnb.rupture.problem import Problem

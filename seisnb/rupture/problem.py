@@ -10,7 +10,7 @@ import xarray as xr
 from scipy.linalg import blas
 
 from seisnb._core.doubts import first_doubt
-from seisnb._core.limits import usable_memory
+from seisnb._core.machine.limits import usable_memory
 from seisnb._core.records import require_records, with_all_dims
 from seisnb.inverse import solve_nonnegative
 from seisnb.rupture.faults import fault_of

@@ -5,7 +5,7 @@ from typing import Unpack
 import numpy as np
 import xarray as xr
 
-from seisnb._core.blas import serial_blas
+from seisnb._core.machine.blas import serial_blas
 from seisnb._core.records import over_extra_dims
 from seisnb.inverse.internal import Resampler
 from seisnb.rupture.forward import draw_noise

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft, ndimage
 
-from seisnb._core.jit import kernel
+from seisnb._core.machine.jit import kernel
 from seisnb._core.ranges import FREQUENCY, OCTAVES, SHORT_TIME
 from seisnb.signal.filters import bridge_gaps, zero_phase_gain
 

@@ -7,7 +7,7 @@ import xarray as xr
 from numpy.polynomial.polynomial import polyvalfromroots
 from scipy import signal
 
-from seisnb._core.jit import kernel
+from seisnb._core.machine.jit import kernel
 from seisnb._core.records import sample_interval
 
 _SETTLING_CYCLES = 6

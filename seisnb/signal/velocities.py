@@ -10,6 +10,7 @@ from seisnb._core.records import record_column
 
 # Each is (fastest, slowest).
 GROUP_VELOCITIES = {"Pn": (8.0, 6.4), "Pg": (6.3, 5.0), "Sn": (4.6, 3.8), "Lg": (3.6, 3.0)}
+RAYLEIGH_VELOCITIES = (3.1, 2.4)  # where both are measured, Lg gives way to it
 CODA_VELOCITY = 2.6  # at which the Lg coda starts
 
 _FASTEST_PN = 8.3  # km/s

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy import fft
 
-from seisnb._core.blas import serial_blas
+from seisnb._core.machine.blas import serial_blas
 from seisnb.slowness.cells import band_powers, overlap
 from seisnb.slowness.embedded import StackedAxis
 from seisnb.slowness.steering import padded_length, steer_grid

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy import fft
 
-from seisnb._core.blas import serial_blas
+from seisnb._core.machine.blas import serial_blas
 
 
 def padded_length(samples: int, interval: float, margin: float) -> int:

@@ -10,7 +10,11 @@ from seisnb.spreading.sections import simulate_section
 from seisnb.spreading.times import predict_travel_time
 
 if TYPE_CHECKING:
-    from seisnb._studies.pn_models import basic_model, basic_section, simulate_basic_model
+    from seisnb._studies.explosions.pn_models import (
+        basic_model,
+        basic_section,
+        simulate_basic_model,
+    )
 
 __all__ = [
     "SpreadingLaw",
@@ -28,7 +32,7 @@ __all__ = [
     "simulate_section",
 ]
 
-_STUDY = "seisnb._studies.pn_models"
+_STUDY = "seisnb._studies.explosions.pn_models"
 __getattr__ = lazy_names(
     __name__, basic_model=_STUDY, basic_section=_STUDY, simulate_basic_model=_STUDY
 )

@@ -10,11 +10,11 @@ from scipy import fft
 
 from seisnb._core.doubts import UNSURE_ORIENTATION, UNSURE_POSITION, first_doubt
 from seisnb._core.labels import matching_rows, per_record
-from seisnb._core.ranges import DISTANCE, SOURCE_DEPTH
+from seisnb._core.ranges import DISTANCE, SOURCE_DEPTH, check_below_nyquist
 from seisnb._core.records import require_records, sample_interval
+from seisnb._core.statuses import CALIBRATION, IN_COUNTS, PREDICTED_TIME
 from seisnb.earth import LayeredModel
 from seisnb.layered.internal import unflattening
-from seisnb.signal.internal import CALIBRATION, IN_COUNTS, PREDICTED_TIME, check_below_nyquist
 from seisnb.spreading.experiment import source_spectrum, stiffness
 from seisnb.spreading.layers import Layers, layers_of
 from seisnb.spreading.times import travel_time

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from seisnb._core.doubts import UNSURE_GAIN, UNSURE_POSITION, first_doubt
 from seisnb._core.labels import per_record
-from seisnb._core.ranges import DISTANCE
-from seisnb.signal.internal import FREQUENCY, IN_COUNTS, WAVE_SPEED
+from seisnb._core.ranges import DISTANCE, FREQUENCY, WAVE_SPEED
+from seisnb._core.statuses import IN_COUNTS, warn_left_out
 
 
 @dataclass(frozen=True)
@@ -121,10 +122,15 @@ def apparent_q(amplitude: xr.DataArray, law: SpreadingLaw, *, velocity: float = 
     corrected amplitudes, which must share one source. Give as ``velocity`` (km/s) the phase's
     speed below your Moho. ``inverse_q`` has the standard error ``inverse_q_error``, and is
     negative where amplitudes fall more slowly than the law. There ``status`` is "negative q"; it
-    is "in counts" for uncorrected amplitudes. Both keep the values.
+    is "in counts" for uncorrected amplitudes, and "several events" if they do not share a source.
+    All keep the values. Records whose gain or position is in doubt are left out, with a warning.
     """
     WAVE_SPEED.check("velocity", velocity)
     _check_curves(amplitude)
+    if "record" in amplitude.dims:
+        doubts = first_doubt(amplitude, (UNSURE_GAIN, UNSURE_POSITION))
+        warn_left_out(amplitude, doubts)
+        amplitude = amplitude.where(xr.DataArray(doubts == "", dims="record"))
     corrected = law.correct(amplitude)
     y = np.log(corrected.where(corrected > 0))
     along = amplitude["distance"].dims
@@ -143,6 +149,8 @@ def apparent_q(amplitude: xr.DataArray, law: SpreadingLaw, *, velocity: float = 
         name: v.drop_attrs(deep=False).assign_attrs(units="1") for name, v in found.items()
     }
     sound = IN_COUNTS if str(amplitude.attrs.get("units")).startswith("counts") else "ok"
+    if "event" in amplitude.coords and set(amplitude["event"].dims) & set(along):
+        sound = "several events" if np.unique(amplitude["event"]).size > 1 else sound
     inverse = variables["inverse_q"]
     status = np.select([inverse.isnull(), inverse < 0], ["too few distances", "negative q"], sound)
     variables["status"] = inverse.copy(data=status).drop_attrs(deep=False)

@@ -19,8 +19,8 @@ from seisnb.teleseismic._search.search import search_sites
 from seisnb.teleseismic._search.sites import sample_level, sample_sites
 
 if TYPE_CHECKING:
-    from seisnb._studies.array_records import simulate_arrays
-    from seisnb._studies.invented_terrain import invent_terrain
+    from seisnb._studies.teleseisms.array_records import simulate_arrays
+    from seisnb._studies.teleseisms.invented_terrain import invent_terrain
 
 __all__ = [
     "SitePredictor",
@@ -46,6 +46,6 @@ __all__ = [
 
 __getattr__ = lazy_names(
     __name__,
-    invent_terrain="seisnb._studies.invented_terrain",
-    simulate_arrays="seisnb._studies.array_records",
+    invent_terrain="seisnb._studies.teleseisms.invented_terrain",
+    simulate_arrays="seisnb._studies.teleseisms.array_records",
 )

@@ -9,7 +9,7 @@ import pytest
 import xarray as xr
 
 from seisnb import earth, fd
-from seisnb._core.limits import usable_cores
+from seisnb._core.machine.limits import usable_cores
 from seisnb.ensemble import running as ensemble
 
 SAMPLES = Path(__file__).parents[1] / "fd" / "samples"

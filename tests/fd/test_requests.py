@@ -11,7 +11,7 @@ import pytest
 import xarray as xr
 
 import seisnb as sn
-from seisnb._core import limits
+from seisnb._core.machine import limits
 from seisnb.earth import LayeredModel, Ricker, Source
 from seisnb.fd import Region
 

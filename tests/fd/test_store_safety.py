@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from seisnb._core.drafts import drafting
+from seisnb._core.storage.drafts import drafting
 from seisnb.earth import LayeredModel, Ricker, Source
 from seisnb.fd import Region, _run, open_wavefield, run_ensemble, simulate_wavefield
 

@@ -7,7 +7,7 @@ import xarray as xr
 from obspy.geodetics import gps2dist_azimuth
 
 from seisnb._core.waveforms import make_waveforms
-from seisnb._studies import coda_study, elastic_coda
+from seisnb._studies.codas import coda_study, elastic_coda
 
 
 def test_the_stand_in_qc_maps_hold_their_gamma_q_and_cone():

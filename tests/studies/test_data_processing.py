@@ -4,7 +4,7 @@ import pytest
 import xarray as xr
 
 from seisnb import signal
-from seisnb._studies import data_processing as study
+from seisnb._studies.regional import data_processing as study
 from tests.contract.records import regional
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from seisnb._studies import lg_excitation, pn_spreading
+from seisnb._studies.explosions import lg_excitation, pn_spreading
 from seisnb.slowness.cells import cell_coords
 
 SECTIONS = pn_spreading.Sections(np.array([300.0, 1500]), frequency=0.4, spacing=1, bottom=160)

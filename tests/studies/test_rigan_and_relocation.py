@@ -6,7 +6,7 @@ import pytest
 
 import seisnb as sn
 from seisnb import amplitudes
-from seisnb._studies import relocation_scores, rigan_figures, rigan_methods
+from seisnb._studies.regional import relocation_scores, rigan_figures, rigan_methods
 from tests.contract.records import accelerations
 
 STUDY = {"constraints": amplitudes.STUDY_CONSTRAINTS}

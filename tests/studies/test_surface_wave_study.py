@@ -5,7 +5,7 @@ import pytest
 from obspy.geodetics import gps2dist_azimuth
 
 import seisnb as sn
-from seisnb._studies import coarse_q, tarim_basin, western_china
+from seisnb._studies.paths import coarse_q, tarim_basin, western_china
 
 MODEL = sn.earth.LayeredModel(
     [0, 5, 48],

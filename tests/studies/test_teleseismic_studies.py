@@ -6,7 +6,7 @@ import pytest
 import xarray as xr
 
 import seisnb as sn
-from seisnb._studies import hudson96, punggye_ri, source_regions, wenchuan
+from seisnb._studies.teleseisms import hudson96, punggye_ri, source_regions, wenchuan
 
 tp = sn.teleseismic
 ROCK = sn.earth.LayeredModel(top=[0], vp=5.57, vs=3.36, density=2.65)

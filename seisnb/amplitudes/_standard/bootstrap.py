@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import xarray as xr
 
-from seisnb._core.blas import serial_blas
+from seisnb._core.machine.blas import serial_blas
 from seisnb.amplitudes._standard.problem import Problem
 from seisnb.amplitudes.path import axis, ln_spreading, path_effect
 from seisnb.amplitudes.ranges import with_inverse_q

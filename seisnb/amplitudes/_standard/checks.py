@@ -10,7 +10,7 @@ import pandas as pd
 import xarray as xr
 from scipy import stats
 
-from seisnb._core.progress import progress_bar
+from seisnb._core.machine.progress import progress_bar
 from seisnb._core.ranges import DISTANCE
 from seisnb.amplitudes._standard.endpoints import source_and_site_spectra
 from seisnb.amplitudes._standard.fitting import DroppedTermWarning, fit_standard_model

@@ -7,13 +7,12 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from seisnb._core.ranges import DISTANCE
+from seisnb._core.ranges import DISTANCE, FREQUENCY
 from seisnb.amplitudes._standard.constraints import DEFAULT_CONSTRAINTS
 from seisnb.amplitudes._standard.problem import Problem, Settings
 from seisnb.amplitudes.path import SPREADING, checked_hinges
 from seisnb.amplitudes.ranges import checked_fixed, checked_velocity, with_inverse_q
 from seisnb.amplitudes.table import Table, checked_table, observations
-from seisnb.signal.internal import FREQUENCY
 
 _FEWEST_FOR_A_MEDIAN = 3
 _MOST_SHAPINGS, _SETTLED = 20, 1e-3

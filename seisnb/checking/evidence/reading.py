@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from seisnb._core.progress import progress_bar
+from seisnb._core.machine.progress import progress_bar
 from seisnb.checking.evidence.measuring import Measurements, measure
 from seisnb.data import Archive
 from seisnb.data.internal import Remark, as_table, block_size, read_blocks

@@ -5,7 +5,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from seisnb._core.jit import kernel
+from seisnb._core.machine.jit import kernel
 from seisnb._core.records import Columns
 from seisnb.signal.internal import Bands, FilterBank, filter_bank, summed_power
 

@@ -6,8 +6,8 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import Delaunay, KDTree, QhullError
 
-from seisnb._core.blas import serial_blas
 from seisnb._core.geodesy import EARTH_RADIUS
+from seisnb._core.machine.blas import serial_blas
 from seisnb.coda._maps.geometry import Geometry, unit_vectors
 from seisnb.earth import to_local
 

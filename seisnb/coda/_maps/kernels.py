@@ -8,8 +8,8 @@ import xarray as xr
 from scipy import sparse
 
 from seisnb._core.geodesy import EARTH_RADIUS
-from seisnb._core.jit import kernel
-from seisnb._core.limits import usable_memory
+from seisnb._core.machine.jit import kernel
+from seisnb._core.machine.limits import usable_memory
 from seisnb.coda._maps.geometry import Geometry, Records, as_dataset, unit_vectors
 from seisnb.coda._maps.grid import Grid, ellipse_boxes, in_degrees
 

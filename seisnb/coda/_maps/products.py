@@ -7,9 +7,9 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from seisnb._core.drafts import write_whole
 from seisnb._core.ranges import FREQUENCY, Range
 from seisnb._core.records import record_coords
+from seisnb._core.storage.drafts import write_whole
 from seisnb.coda._maps.geometry import Geometry, Records, as_dataset
 from seisnb.coda._maps.grid import MAP_DIMS, Grid
 from seisnb.coda._maps.kernels import KERNELS, averaging_matrix

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pooch
 
-from seisnb._core.drafts import clear_drafts, drafting
+from seisnb._core.storage.drafts import clear_drafts, drafting
 
 _VERSION = 3
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import obspy
 
-from seisnb._core.drafts import write_whole
+from seisnb._core.storage.drafts import write_whole
 from seisnb.data.download.centre import Centre, Span
 from seisnb.data.download.web import ComeBackLaterError, RefusedError, UnavailableError
 

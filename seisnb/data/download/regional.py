@@ -11,7 +11,7 @@ import obspy
 import pandas as pd
 from obspy.geodetics import kilometers2degrees
 
-from seisnb._core.progress import progress_bar
+from seisnb._core.machine.progress import progress_bar
 from seisnb._core.ranges import DISTANCE, Range
 from seisnb.data.download.records import (
     Download,

@@ -7,7 +7,7 @@ from typing import Any
 
 import requests
 
-from seisnb._core.progress import progress_bar
+from seisnb._core.machine.progress import progress_bar
 
 _WAITS = (0.5, 1.0, 2.0, 4.0)  # s before each further try, unless the server asks for longer
 _LONGEST_WAIT = 300.0  # s

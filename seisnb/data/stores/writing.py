@@ -13,10 +13,10 @@ import numpy as np
 import zarr
 from zarr.codecs import ZstdCodec
 
-from seisnb._core.drafts import clear_drafts, write_whole, writing
-from seisnb._core.locks import holding, lock_beside
+from seisnb._core.storage.drafts import clear_drafts, write_whole, writing
+from seisnb._core.storage.locks import holding, lock_beside
+from seisnb._core.storage.zarr_groups import ZARR_FORMAT
 from seisnb._core.waveforms import DIMS
-from seisnb._core.zarr_groups import ZARR_FORMAT
 from seisnb.data.archive.report import Remark
 from seisnb.data.stores.store import (
     COORDINATES,

@@ -11,7 +11,7 @@ import obspy
 import pandas as pd
 from obspy.core import event as quakeml
 
-from seisnb._core.drafts import write_whole
+from seisnb._core.storage.drafts import write_whole
 from seisnb.data.tables.formats.catalogs import NAMESPACE
 from seisnb.data.tables.picks import PICK_COLUMNS
 

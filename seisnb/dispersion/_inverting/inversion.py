@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from seisnb._core.blas import serial_blas
 from seisnb._core.doubts import POOR, first_doubt
+from seisnb._core.machine.blas import serial_blas
 from seisnb.dispersion._inverting.fitting import Observed, Problem
 from seisnb.dispersion._inverting.parameters import CONTINENT, Parameters
 from seisnb.dispersion.forward import check_periods, check_wave

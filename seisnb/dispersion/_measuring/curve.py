@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seisnb._core.blas import serial_blas
+from seisnb._core.machine.blas import serial_blas
 from seisnb.dispersion._measuring.bank import Bank, filter_periods, spectrum_of
 from seisnb.dispersion._measuring.guides import Guides
 from seisnb.dispersion._measuring.matching import matched

@@ -9,7 +9,7 @@ import dask.array as da
 import numpy as np
 import xarray as xr
 
-from seisnb._core.limits import usable_memory
+from seisnb._core.machine.limits import usable_memory
 from seisnb.earth._grids.averaging import Arrays
 from seisnb.earth._grids.medium import UNITS, grid_dims, grid_spacing, make_medium
 

@@ -13,7 +13,7 @@ from seisnb.earth._grids.random_fields import unit_field, warn_if_uniform
 # Cutting a random field off at 3 rms lowers its rms by 0.25%, and stops one freak cell from
 # setting the time step of a whole run.
 _CUT_OFF = 3.0
-_CHANGE = Range(-1, 1, "", (IN_PERCENT,))
+_CHANGE = Range(-1, 1.9, "", (IN_PERCENT,))  # salt may be over twice as fast as its sediments
 _DENSITY_RATIO = Range(-5, 5, "", (IN_PERCENT,))
 
 _DENSITY_LAWS = {

@@ -16,7 +16,7 @@ import xarray as xr
 from scipy.sparse import csr_array
 from scipy.special import ndtri, softmax
 
-from seisnb._core.jit import kernel
+from seisnb._core.machine.jit import kernel
 from seisnb.earth._grids.averaging import Arrays
 from seisnb.earth._grids.columns import chunks_of, map_blocks
 

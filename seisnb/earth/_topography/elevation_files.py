@@ -11,7 +11,7 @@ import xarray as xr
 from scipy.interpolate import griddata
 from scipy.spatial import QhullError
 
-from seisnb._core.limits import usable_memory
+from seisnb._core.machine.limits import usable_memory
 from seisnb.data.internal import (
     LENGTH_M,
     Column,

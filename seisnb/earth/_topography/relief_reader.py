@@ -8,7 +8,7 @@ import xarray as xr
 from pyproj import CRS, Transformer
 from pyproj.exceptions import CRSError
 
-from seisnb._core.limits import usable_memory
+from seisnb._core.machine.limits import usable_memory
 from seisnb.data.internal import TableOptions, existing_file
 from seisnb.earth._grids.medium import grid_axis
 from seisnb.earth._topography import elevation_files as files

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from seisnb._core.jit import kernel
+from seisnb._core.machine.jit import kernel
 from seisnb.fd._scheme.layout import TAP_LEVELS
 
 

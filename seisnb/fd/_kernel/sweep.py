@@ -10,7 +10,7 @@ import numba
 import numpy as np
 from numba import types
 
-from seisnb._core import jit
+from seisnb._core.machine import jit
 from seisnb.fd._kernel.simd import (
     FLUSH_DENORMALS,
     Code,

@@ -9,7 +9,7 @@ from uuid import uuid4
 import dask
 from dask.callbacks import Callback
 
-from seisnb._core.cluster import current_worker
+from seisnb._core.machine.cluster import current_worker
 
 Job = Callable[[Any, Callable[[], bool]], Any]  # takes a client, and a test for cancellation
 

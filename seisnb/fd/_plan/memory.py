@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from seisnb._core.cluster import current_client
-from seisnb._core.limits import check_room, usable_cores
+from seisnb._core.machine.cluster import current_client
+from seisnb._core.machine.limits import check_room, usable_cores
 from seisnb.earth import Source
 from seisnb.earth.internal import default_sampling_rate, longest
 from seisnb.fd._handover.request import ReceiverRequest

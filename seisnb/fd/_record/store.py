@@ -12,9 +12,9 @@ import xarray as xr
 import zarr
 from zarr.storage import LocalStore
 
-from seisnb._core.drafts import clear_drafts, drafting, flush
-from seisnb._core.locks import holding, lock_beside
-from seisnb._core.zarr_groups import ZARR_FORMAT, write_group
+from seisnb._core.storage.drafts import clear_drafts, drafting, flush
+from seisnb._core.storage.locks import holding, lock_beside
+from seisnb._core.storage.zarr_groups import ZARR_FORMAT, write_group
 from seisnb.fd._handover.outputs import Frames
 
 FORMAT, VERSION = "seisnb wavefield", 1

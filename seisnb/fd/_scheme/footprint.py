@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from seisnb._core.cluster import cluster_memory
-from seisnb._core.limits import usable_memory
+from seisnb._core.machine.cluster import cluster_memory
+from seisnb._core.machine.limits import usable_memory
 from seisnb.fd._scheme.absorbing import convolution_total
 from seisnb.fd._scheme.grid import Grid
 from seisnb.fd._scheme.layout import Layout

@@ -13,7 +13,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.optimize import brentq
 
-from seisnb._core.blas import serial_blas
+from seisnb._core.machine.blas import serial_blas
 from seisnb.fd._scheme import closure
 from seisnb.fd._scheme.layout import TAP_LEVELS
 

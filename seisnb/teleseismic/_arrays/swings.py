@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from seisnb._core.jit import kernel
+from seisnb._core.machine.jit import kernel
 
 _DEEP = 0.2  # share of the window's largest swing that b must reach
 _HIGH = 0.03  # and that a must

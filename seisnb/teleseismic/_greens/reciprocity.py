@@ -9,8 +9,8 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from seisnb._core.limits import check_room, check_threads
-from seisnb._core.progress import progress_bar
+from seisnb._core.machine.limits import check_room, check_threads
+from seisnb._core.machine.progress import progress_bar
 from seisnb.earth import LayeredModel, Source, Wavelet
 from seisnb.fd import Region
 from seisnb.fd.internal import Injection

@@ -10,8 +10,8 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from scipy import fft
 
-from seisnb._core.blas import serial_blas
-from seisnb._core.progress import progress_bar
+from seisnb._core.machine.blas import serial_blas
+from seisnb._core.machine.progress import progress_bar
 from seisnb._core.ranges import Range
 from seisnb._core.records import sample_interval
 from seisnb.earth import BruneStep, Wavelet

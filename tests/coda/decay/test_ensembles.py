@@ -6,7 +6,7 @@ import pytest
 import xarray as xr
 
 import seisnb as sn
-from seisnb._studies.coda_study import one_station
+from seisnb._studies.codas.coda_study import one_station
 
 GAMMAS = [0.01, 0.04]
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import obspy
 
-from seisnb._core.progress import progress_bar
+from seisnb._core.machine.progress import progress_bar
 from seisnb.data.archive import cache
 from seisnb.data.archive.extents import HEADER, Header, Run, printable
 from seisnb.data.archive.files import formats, traces

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from seisnb._core.jit import kernel
+from seisnb._core.machine.jit import kernel
 
 _INT16, _INT32, _FLOAT32, _FLOAT64, _STEIM1, _STEIM2 = 1, 3, 4, 5, 10, 11
 ENCODINGS = (_INT16, _INT32, _FLOAT32, _FLOAT64, _STEIM1, _STEIM2)

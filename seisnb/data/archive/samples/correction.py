@@ -5,7 +5,7 @@ from functools import lru_cache, partial
 import numpy as np
 from scipy import fft
 
-from seisnb._core.jit import kernel
+from seisnb._core.machine.jit import kernel
 from seisnb.data.archive.channels.responses import Response
 
 PreFilter = tuple[float, float, float, float]

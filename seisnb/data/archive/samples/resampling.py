@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 from scipy import special
 
-from seisnb._core.jit import kernel
+from seisnb._core.machine.jit import kernel
 
 _CROSSINGS = 32  # on each side
 _KAISER = 9.0  # 90 dB

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from seisnb._core.jit import kernel
+from seisnb._core.machine.jit import kernel
 from seisnb.data.archive.channels.responses import Response
 from seisnb.data.archive.extents import Run
 from seisnb.data.archive.samples.joining import Notify, join

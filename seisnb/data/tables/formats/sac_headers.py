@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from seisnb._core.progress import progress_bar
+from seisnb._core.machine.progress import progress_bar
 from seisnb.data.archive.extents import NO_TIME, station_name
 from seisnb.data.archive.files import sac
 from seisnb.data.archive.files.formats import Kind

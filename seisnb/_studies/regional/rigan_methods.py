@@ -9,7 +9,11 @@ import xarray as xr
 from scipy import stats
 
 from seisnb._core.records import sample_interval
-from seisnb._studies.rigan_amplitudes import STUDY_CONSTRAINTS, printed_terms, synthetic_amplitudes
+from seisnb._studies.regional.rigan_amplitudes import (
+    STUDY_CONSTRAINTS,
+    printed_terms,
+    synthetic_amplitudes,
+)
 from seisnb.amplitudes import (
     StochasticModel,
     bootstrap,

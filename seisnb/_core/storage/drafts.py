@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from uuid import uuid4
 
-from seisnb._core.locks import SUFFIX, holding
+from seisnb._core.storage.locks import SUFFIX, holding
 
 _DRAFT = re.compile(r"\.(?:(?P<name>.+)\.)?[0-9a-f]{8,32}\.partial(?P<lock>\.lock)?")
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)

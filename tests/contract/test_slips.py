@@ -108,3 +108,7 @@ def test_scatterers_are_imaged_from_the_records_that_were_measured(grsn):
     xr.testing.assert_allclose(found, right)
     with pytest.raises(ValueError, match="same record"):
         sn.plot.coda_fit(reopened[0], decay.isel(record=0))
+
+
+def test_the_scales_of_mines_and_laboratories_are_no_slip():
+    assert coda.q_from_chi(np.pi * 2e5 / 50, 2e5) == pytest.approx(50)

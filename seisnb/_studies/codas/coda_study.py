@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from seisnb import coda, plot
-from seisnb._studies.random_codas import synthetic_coda
+from seisnb._studies.codas.random_codas import synthetic_coda
 from seisnb.earth import to_geographic
 from seisnb.inverse import solve_sirt
 from seisnb.plot.internal import Figure

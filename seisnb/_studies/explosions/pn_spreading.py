@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from seisnb import earth, plot
-from seisnb._studies.pn_models import MARGIN, MOHO, basic_model, basic_section
+from seisnb._studies.explosions.pn_models import MARGIN, MOHO, basic_model, basic_section
 from seisnb.spreading import measure_head_wave, simulate_section
 
 _LID_BASE = 140.0  # km; the study does not give it

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from seisnb._studies.punggye_ri import topographic_scatter
+from seisnb._studies.teleseisms.punggye_ri import topographic_scatter
 from seisnb.plot import subplots
 from seisnb.plot.internal import Figure, styled
 from seisnb.teleseismic import sample_sites

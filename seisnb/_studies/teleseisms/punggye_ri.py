@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from seisnb._studies.array_records import simulate_arrays
+from seisnb._studies.teleseisms.array_records import simulate_arrays
 from seisnb.earth import GaussianStep, Wavelet
 from seisnb.teleseismic import SitePredictor, align_arrays, sample_sites, search_sites, stack_arrays
 
@@ -30,7 +30,10 @@ def hide_sites(
     """
     rng, greens = np.random.default_rng(seed), maker.greens
     places = pd.DataFrame(
-        {dim: rng.uniform(*greens[dim].values[[0, -1]], count) for dim in ("x", "y", "depth")}
+        {
+            dim: rng.uniform(greens[dim].values[0], greens[dim].values[-1], count)
+            for dim in ("x", "y", "depth")
+        }
     )
     seen = _observe(maker, sample_sites(greens, places), 2 ** rng.uniform(0, 3, count), band, seed)
     rows = {}

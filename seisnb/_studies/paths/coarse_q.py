@@ -50,7 +50,7 @@ def probe(
     medium, step, options = _full_space(rock, scheme, coarsening, x=far + 20, z=20)
     pulse = earth.Gaussian(width * coarsening, 5 * width * coarsening)
     push = earth.Source(x=0, z=0, force=force, wavelet=pulse)
-    receivers = {"x": [40 * step, far * step], "z": 0}
+    receivers: dict[str, Any] = {"x": [40 * step, far * step], "z": 0}
     options |= {"quantity": quantity, "absorbing_cells": 40}
     return fd.simulate(medium, push, receivers, duration * coarsening, **options)
 
@@ -90,7 +90,8 @@ def scheme_difference(rock: LayeredModel, *, width: float, duration: float) -> p
 def peak_memory(rock: LayeredModel, *, cells: int) -> pd.Series:
     """The most (MB) that each scheme allocates in a short 3-D run, ``cells`` + 20 cells across."""
     push = earth.Source(x=0, y=0, z=0, force=(0, 0, 1), wavelet=earth.Gaussian(0.4, 2))
-    receiver, peaks = {"x": [1], "y": 0, "z": 0}, {}
+    receiver: dict[str, Any] = {"x": [1], "y": 0, "z": 0}
+    peaks = {}
     for scheme in ("elastic", *SCHEMES):
         medium, _, options = _full_space(rock, scheme, x=cells, y=cells, z=cells)
         corner = medium.head(x=30, y=30, z=30)

@@ -1,7 +1,7 @@
 import numpy as np
 from threadpoolctl import threadpool_info
 
-from seisnb._core.blas import serial_blas
+from seisnb._core.machine.blas import serial_blas
 
 
 def threads():

@@ -183,3 +183,20 @@ def test_a_standard_model_with_negative_q_says_so():
     fit = sn.amplitudes.fit_standard_model(table)
     assert fit["status"] == "negative q"
     assert fit["q"] == pytest.approx(2.39e-4 - 1e-3)
+
+
+def test_apparent_q_leaves_out_a_doubted_gain_and_names_a_mixture_of_events():
+    distance, f = np.array([200.0, 300, 400, 500]), np.array([2.0, 4.0])
+    values = np.exp(-np.pi * f * distance[:, None] / (300 * 8.1)) / distance[:, None]
+    values[-1] *= 10
+    labels = {"distance": distance, "station": list("ABCD"), "event": list("eeee")}
+    labels["doubts"] = ["", "", "", "unsure gain"]
+    coords = {name: ("record", column) for name, column in labels.items()} | {"frequency": f}
+    amplitude = xr.DataArray(values, coords, ("record", "frequency"))
+    law = sn.spreading.SpreadingLaw(
+        np.array([[0, 0, 0], [0, 0, 1], [0, 0, 0]]), 0, (1, 999), (1, 9)
+    )
+    with pytest.warns(UserWarning, match="unsure gain"):
+        assert sn.spreading.apparent_q(amplitude, law)["q"].values == pytest.approx(300)
+    mixed = amplitude[:3].assign_coords(event=("record", list("eef")))
+    assert set(sn.spreading.apparent_q(mixed, law)["status"].values) == {"several events"}

@@ -1,4 +1,4 @@
-from seisnb._core.limits import usable_memory
+from seisnb._core.machine.limits import usable_memory
 
 
 def test_a_container_limit_caps_the_usable_memory(tmp_path):

@@ -78,7 +78,7 @@ def synthetic_bulletin(
         }
     )
     bearing, offset = random.uniform(0, 360, events), random.rayleigh(mislocation, events)
-    latitude, longitude = destination(*places[0], bearing, offset)
+    latitude, longitude = destination(places[0][0], places[0][1], bearing, offset)
     late = pd.to_timedelta(random.normal(0, mislocation / _CRUST, events), unit="s")
     catalog = truth.assign(time=truth["time"] + late, latitude=latitude, longitude=longitude)
     return SyntheticBulletin(table, catalog, sites, truth)

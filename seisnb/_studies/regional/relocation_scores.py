@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from seisnb._studies.zagros_bulletin import synthetic_bulletin
+from seisnb._studies.regional.zagros_bulletin import synthetic_bulletin
 from seisnb.location import compare_locations, relocate
 from seisnb.plot import mark_stand_in, subplots
 from seisnb.plot.internal import Figure, styled

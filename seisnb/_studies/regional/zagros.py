@@ -13,9 +13,9 @@ import xarray as xr
 from scipy import fft
 
 from seisnb._core.geodesy import great_circle
-from seisnb._core.progress import progress_bar
+from seisnb._core.machine.progress import progress_bar
 from seisnb._core.waveforms import make_waveforms
-from seisnb._studies.random_codas import spectral_slices
+from seisnb._studies.codas.random_codas import spectral_slices
 from seisnb.earth import to_geographic, to_local
 
 _ORIGIN = (32.0, 52.0)

@@ -9,7 +9,7 @@ import xarray as xr
 
 from seisnb import earth, fd, plot
 from seisnb._core.geodesy import destination
-from seisnb._studies.surface_waves import synthetic_surface_waves
+from seisnb._studies.paths.surface_waves import synthetic_surface_waves
 from seisnb.earth import LayeredModel
 
 Blocks = Mapping[float, LayeredModel]  # by the distance (km) from the station at which each starts

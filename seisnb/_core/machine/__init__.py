@@ -1,0 +1,1 @@
+"""Cores, memory, clusters, compilation and progress."""

@@ -1,0 +1,1 @@
+"""Chapters 07 and 08: surface waves across western China."""

@@ -1,0 +1,1 @@
+"""Chapters 01 to 04: processing, relocation and spectral amplitudes."""
