@@ -64,7 +64,7 @@ def test_a_run_writes_an_offline_report_and_outlasts_a_failing_chapter(
 
 LONG = """
 import os, time, seisnb as sn
-from seisnb._core.progress import progress_bar
+from seisnb._core.machine.progress import progress_bar
 saved = sn.chapters.Chapter("long").work / "kernel"
 resumed = saved.exists()
 saved.write_text(str(os.getpid()))

@@ -21,7 +21,7 @@ ORIGIN = pd.Timestamp("2020-01-02T03:04:05.123456789")
 
 PICKER = """
 import sys
-from seisnb.data.edits import Edits
+from seisnb.data import Edits
 
 path, station, count = sys.argv[1:]
 edits = Edits(path)

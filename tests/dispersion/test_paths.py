@@ -42,14 +42,15 @@ def test_rayleigh_to_lg_of_two_sines():
     assert np.isnan(dispersion.rayleigh_to_lg(waves.sel(time=slice(0, 230))).item())
 
 
-def test_lg_runs_from_3_6_to_3_0_km_per_s():
-    """At 600 km, a sine that starts at 3.1 km/s fills 19% of that window."""
+def test_lg_runs_between_its_two_speeds_in_either_order():
+    """At 600 km, a sine that starts at 3.1 km/s fills 19% of the window from 3.6 to 3.0."""
     waves = record(packet(200, 1, 1e6) * (TIME >= 600 / 3.1))
     bands = {"rayleigh_band": (0.2, 1.8), "lg_band": (0.2, 1.8)}
     share = (1 / 3.0 - 1 / 3.1) / (1 / 3.0 - 1 / 3.6)
-    ratio = dispersion.rayleigh_to_lg(waves, **bands)
+    ratio = dispersion.rayleigh_to_lg(waves, lg_velocities=(3.0, 3.6), **bands)
     assert ratio.item() == pytest.approx(share**-0.5, rel=0.03)
-    assert dispersion.rayleigh_to_lg(waves, lg_velocities=(3.6, 3.1), **bands) == ratio
+    assert dispersion.rayleigh_to_lg(waves, lg_velocities=(3.6, 3.0), **bands) == ratio
+    assert dispersion.rayleigh_to_lg(waves, **bands) > 20  # by default the windows do not overlap
 
 
 def test_a_missing_ratio_or_onset_has_its_reason():

@@ -71,7 +71,7 @@ def test_a_store_that_a_killed_run_had_moved_out_comes_back(tmp_path):
 def test_the_drafts_of_killed_runs_go_and_those_of_live_runs_stay(tmp_path, kind):
     script = (
         "import os, pathlib, sys\n"
-        "from seisnb._core.drafts import drafting\n"
+        "from seisnb._core.storage.drafts import drafting\n"
         "with drafting(pathlib.Path(sys.argv[1])) as draft:\n"
         "    draft.mkdir(), (draft / 'frames').touch(), os.kill(os.getpid(), 9)"
     )

@@ -118,7 +118,8 @@ def test_a_killed_command_resumes(archive, capsys, written):
     script = (
         "import os, sys\n"
         "from seisnb import cli\n"
-        "from seisnb.data import opening, store_writing as store\n"
+        "from seisnb.data import opening\n"
+        "from seisnb.data.stores import writing as store\n"
         "write, opening.block_size = store.StoreWriter.write, lambda shape: 1\n"
         "store.StoreWriter.write = lambda *a: (write(*a), os.kill(os.getpid(), 9))\n"
         "cli.main(sys.argv[1:])"

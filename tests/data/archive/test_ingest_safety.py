@@ -252,7 +252,7 @@ def test_a_writer_with_another_cache_and_path_is_kept_out_until_it_is_killed(wor
     (tmp_path / "link").symlink_to(world.store)
     script = (
         "import pathlib, sys\n"
-        "from seisnb.data.store_writing import open_for_writing\n"
+        "from seisnb.data.stores.writing import open_for_writing\n"
         "with open_for_writing(pathlib.Path('archive/../link')) as store:\n"
         "    store.begin(), print('writing', flush=True), sys.stdin.read()"
     )

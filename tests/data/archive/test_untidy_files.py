@@ -148,3 +148,12 @@ def test_miniseed_without_blockettes():
     path = obspy.core.util.get_example_file("mseed_not_a_single_blkt_48byte_data_offset.mseed")
     east = sn.open_waveforms(path, output="counts")[0].sel(component="E")
     assert np.array_equal(east, obspy.read(path)[0].data)
+
+
+def test_a_tapered_file_is_named_unless_the_window_leaves_its_ends_out(site):
+    site.describe("Z")
+    trace = site.trace(start=-400, end=400)
+    site.write(trace.detrend("demean").taper(0.05), format="SAC")
+    with pytest.warns(sn.data.ArchiveWarning, match=r"tapered \(1\) at XX.AAA"):
+        site.open().waveforms.compute()
+    assert site.open(window=(-20, 100)).report().empty

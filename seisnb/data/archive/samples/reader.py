@@ -16,7 +16,7 @@ from seisnb.data.archive.planning.plan import Plan, margin
 from seisnb.data.archive.report import SET_ASIDE, ArchiveWarning, Remark, stations_of, summary
 from seisnb.data.archive.samples.correction import correct
 from seisnb.data.archive.samples.resampling import resample, resample_at
-from seisnb.data.archive.samples.screening import are_corrected, clean_runs, fits_response
+from seisnb.data.archive.samples.screening import TAPERED, are_corrected, clean_runs, fits_response
 
 _FILES_KEPT = 4
 _LEAST_INDEPENDENCE = 0.35  # two horizontals within 29° of each other cannot be told apart
@@ -204,17 +204,18 @@ def _to_zne(angles: tuple[tuple[float, float], ...]) -> np.ndarray:
 
 
 def read_block(plan: Plan, records: Sequence[int], components: Sequence[int]) -> np.ndarray:
-    """(record, component, time), with one warning for each cause of lost samples."""
+    """(record, component, time), with one warning for each cause of lost or spoilt samples."""
     reader = RecordReader(plan)
     block = np.empty((len(records), len(components), plan.count), np.float32)
     for record, out in zip(records, block, strict=True):
         reader.read(record, components, out)
-    lost = [r for r in reader.remarks if r.action == SET_ASIDE and r.cause not in plan.warned]
-    if lost:
-        plan.warned.update(remark.cause for remark in lost)
-        causes = summary(Counter((r.action, r.cause) for r in lost), stations_of(lost))
+    grave = (r for r in reader.remarks if r.action == SET_ASIDE or r.cause == TAPERED)
+    if new := [remark for remark in grave if remark.cause not in plan.warned]:
+        plan.warned.update(remark.cause for remark in new)
+        causes = summary(Counter((r.action, r.cause) for r in new), stations_of(new))
+        lost = "Some samples are NaN. " * any(remark.action == SET_ASIDE for remark in new)
         warnings.warn(
-            f"Some samples are NaN. {causes} Archive.report() lists these, and any others.",
+            f"{lost}{causes} Archive.report() lists these, and any others.",
             ArchiveWarning,
             stacklevel=2,
         )

@@ -9,6 +9,7 @@ from seisnb.data.archive.channels.responses import Response
 from seisnb.data.archive.extents import Run
 from seisnb.data.archive.samples.joining import Notify, join
 
+TAPERED = "tapered"
 _SHORTEST = 16  # samples
 _STEEP = 8  # digitiser steps
 _LEAST_CLIP = 200  # digitiser steps from the middle to full scale
@@ -26,6 +27,7 @@ def clean_runs(runs: Sequence[Run], notify: Notify, screen: bool) -> list[Run]:
                 _blank_flat(part, notify)
                 _blank_clipped(part, notify)
                 _blank_filled(part, notify)
+                _note_taper(part, notify)
         for part in _finite_parts(run):
             if part.samples.size >= _SHORTEST:
                 cleaned.append(part)
@@ -105,6 +107,22 @@ def _is_full_scale(samples: np.ndarray, hits: np.ndarray, swing: float) -> bool:
         return True
     near = np.count_nonzero(np.abs(samples - limit) < 0.01 * swing) - hits.size
     return bool(hits.size >= 5 and hits.size > near and np.unique(np.diff(hits)).size > 2)
+
+
+def _note_taper(run: Run, notify: Notify) -> None:
+    """Both ends fade to nothing, as after ObsPy's taper or its removal of a response."""
+    tip = run.samples.size // 400
+    if tip < 4:
+        return
+    for samples in (run.samples, run.samples[::-1]):
+        end, inner = np.abs(samples[:tip]).max(), np.abs(samples[20 * tip : 22 * tip]).mean()
+        if not 0 < end < 0.05 * inner:
+            return
+    detail = (
+        "Both of its ends are faded, which makes noise there too low and a late coda too steep. "
+        "Pass a window that leaves them out."
+    )
+    notify("kept", TAPERED, run.start, detail)
 
 
 def _blank_filled(run: Run, notify: Notify) -> None:
