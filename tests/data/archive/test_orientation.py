@@ -168,3 +168,21 @@ def test_real_zrt_files_come_back_as_they_are(name, files, shape):
         start = obspy.UTCDateTime(str(zero)) + float(ours["time"][0])
         trace.interpolate(trace.stats.sampling_rate, "lanczos", start, ours.size, a=30)
         assert np.linalg.norm(ours - trace.data) < 0.01 * np.linalg.norm(trace.data), path.name
+
+
+@pytest.mark.parametrize(
+    ("change", "end"),
+    [("2020-02-15", ""), ("15/02/2020 10:30", "31/12/2599"), ("Feb 15, 2020", "None")],
+)
+def test_a_table_of_channels_has_epochs_however_its_dates_are_written(site, change, end):
+    site.write(site.trace(angles=(0, 90), gains=site.gain))
+    rows = [f"AAA;hhz;10;21;-90;7;m/s;;{change}", f"AAA;hhz;10;21;90;2e10;m/s;{change};{end}"]
+    path = site.root / "channels.csv"
+    path.write_text("\n".join(["sta;cha;lat;lon;dip;scale;scale units;start;end", *rows]))
+    options = {"stations": path, "events": site.events, "output": "velocity"}
+    site.assert_clean(sn.open_waveforms(site.folder, **options), "Z")
+    path.write_text(path.read_text().replace(change, "01/02/2020").replace("31/12/2599", ""))
+    with pytest.raises(
+        ValueError, match="line 3: start '01/02/2020' is not a date, or could be two"
+    ):
+        sn.open_waveforms(site.folder, **options)

@@ -48,9 +48,11 @@ class Metadata:
         return exact or [number for number, other in named.items() if not (other and network)]
 
     def candidates(self, channel: str) -> list[int]:
-        tail = channel.split(".")[2:]
+        tail = channel.upper().split(".")[2:]
         return [
-            n for n in self._at_station(channel) if self.epochs[n].channel.split(".")[2:] == tail
+            n
+            for n in self._at_station(channel)
+            if self.epochs[n].channel.upper().split(".")[2:] == tail
         ]
 
     def find(self, channel: str, start: np.ndarray, end: np.ndarray, rate: float) -> np.ndarray:
@@ -131,11 +133,11 @@ def _agree(first: Epoch, second: Epoch, rate: float) -> bool:
 
 def load_metadata(given: Sequence[Any], found: Sequence[Path], channels: Sequence[str]) -> Metadata:
     """Read what the user gave. Files ``found`` in the archive serve if that has no responses."""
-    codes = {tuple(channel.split(".")[1::2]) for channel in channels}
+    codes = {tuple(channel.upper().split(".")[1::2]) for channel in channels}
     codes |= {(station, "") for station, _ in codes}
 
     def wanted(channel: str) -> bool:
-        return tuple(channel.split(".")[1::2]) in codes
+        return tuple(channel.upper().split(".")[1::2]) in codes
 
     epochs: list[Epoch] = []
     files, tables, inventories = [], [], 0

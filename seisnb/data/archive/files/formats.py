@@ -45,7 +45,7 @@ class Scan(NamedTuple):
 
 def metadata_kind(head: bytes) -> Kind:
     """The kind of response or event file that these bytes begin, if any."""
-    text = head[:8192].replace(b"\0", b"")
+    text = head[:8192].replace(b"\0", b"").replace(b"\r", b"\n")
     if _INVENTORY.search(text):
         return Kind.INVENTORY
     if re.search(rb"<(\w+:)?quakeml", text):
