@@ -14,11 +14,11 @@ from multiprocessing import Pool
 import numpy as np
 import obspy
 import pandas as pd
+from dask.system import cpu_count
 from obspy.signal.filter import envelope
 from scipy.ndimage import uniform_filter1d
 
 import seisnb as sn
-from seisnb._core.machine.limits import usable_cores
 
 FOLDER = sn.catalog.folder("ne-italy-2019")
 BANDS = np.array([1.5, 2, 3, 4, 6, 8, 12, 16])
@@ -45,7 +45,7 @@ def obspy_station(path):
 
 
 def with_obspy():
-    with Pool(usable_cores()) as pool:
+    with Pool(cpu_count()) as pool:
         parts = pool.map(obspy_station, sorted(FOLDER.glob("stas_xml/*")), chunksize=1)
     names = ["origin_time", "station", "component", "frequency", "peer"]
     return pd.DataFrame([row for part in parts for row in part], columns=names)
@@ -83,7 +83,7 @@ if __name__ == "__main__":
     both = both.merge(peer, on=["station", "component", "frequency"], suffixes=("", "_peer"))
     both = both[(both["origin_time"] - both["origin_time_peer"]).abs() < pd.Timedelta("1s")]
     difference = (both["chi"] - both["peer"]).abs()
-    print(f"{traces} traces on {usable_cores()} cores")
+    print(f"{traces} traces on {cpu_count()} cores")
     print(
         f"ObsPy loop: {slow:.1f} s\nseisnb: {fast:.2f} s ({min(seconds):.2f} to {max(seconds):.2f})"
     )
